@@ -1,0 +1,1 @@
+//! The BAPS2 front end.

@@ -1,0 +1,1 @@
+//! The RAPID front end.

@@ -1,0 +1,1 @@
+//! The rw_SymPas front end.

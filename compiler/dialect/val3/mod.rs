@@ -1,0 +1,1 @@
+//! The VAL 3 front end.
