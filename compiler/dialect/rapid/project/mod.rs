@@ -1,14 +1,25 @@
 //! Finds out what the paths on the command line hold: which modules make which task, and how the controller is set up.
 
+mod backup;
+pub(super) mod codes;
+mod config;
+mod folder;
+mod outline;
+mod program_file;
+mod shelf;
+mod signals;
+mod system;
+
 use std::path::PathBuf;
 
-use taktc_runtime::encoding::CodePage;
-
-use crate::diagnostic::Diagnostics;
-use crate::source::{FileId, ReadError, Sources, Span, has_extension, list_folder};
+use self::shelf::Shelf;
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::source::{FileId, ReadError, Sources, Span};
 
 /// The extensions of files that hold a module.
 pub(super) const MODULE_EXTENSIONS: &[&str] = &["mod", "sys", "modx", "sysx", "prg"];
+const USUAL_ENTRY: &str = "main";
+const USUAL_TASK: &str = "T_ROB1";
 
 /// All that one controller holds.
 #[derive(Debug, Default)]
@@ -20,6 +31,8 @@ pub(super) struct Project {
     pub cross_connections: Vec<CrossConnection>,
     /// `NoOfRetry` of SYS.cfg.
     pub retry_limit: Option<u32>,
+    /// Every attribute in the configuration files, for `ReadCfgData`: `/MOC/ARM/rob1_1/upper_joint_bound` and its value.
+    pub parameters: Vec<(String, String)>,
     /// The folder that `HOME:` stands for.
     pub home: PathBuf,
 }
@@ -38,6 +51,21 @@ pub(super) struct Task {
     pub event_routines: Vec<EventRoutine>,
     /// The arm of a motion task as the backup names it, such as `ROB1_4600_2.55_40`.
     pub robot: Option<String>,
+}
+
+impl Task {
+    fn new(name: &str, entry: &str) -> Self {
+        Self {
+            name: name.into(),
+            kind: TaskKind::Normal,
+            is_motion_task: true,
+            entry: entry.into(),
+            modules: Vec::new(),
+            loadable: Vec::new(),
+            event_routines: Vec::new(),
+            robot: None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,27 +131,84 @@ pub(super) struct Request<'a> {
     pub check_only: bool,
 }
 
+impl Request<'_> {
+    fn entry(&self) -> &str {
+        self.entry.unwrap_or(USUAL_ENTRY)
+    }
+}
+
+/// One of the programs that the paths hold.
+struct Candidate {
+    project: Project,
+    /// The paths that name this program alone.
+    paths: Vec<PathBuf>,
+    standing: Standing,
+    /// Reported only if the program is taken.
+    remarks: Vec<Diagnostic>,
+}
+
+/// How plainly a program is the one that was meant. A run takes the best, if there is only one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Standing {
+    /// It has no entry routine.
+    Library,
+    /// In a folder below the one that was named.
+    Nested,
+    /// In the folder that was named.
+    Direct,
+    /// A backup or a program file there says what belongs to it.
+    Described,
+}
+
 /// The programs at the paths: at most one unless `check_only`, and none only after an error has been reported.
-pub(super) fn load(request: &Request, sources: &mut Sources, _: &mut Diagnostics) -> Result<Vec<Project>, ReadError> {
-    let mut modules = Vec::new();
-    for path in request.paths {
-        let mut files = if path.is_dir() { list_folder(path)? } else { vec![path.clone()] };
-        files.retain(|file| file == path || has_extension(file, MODULE_EXTENSIONS));
-        for file in files {
-            modules.push(sources.load(&file, CodePage::WESTERN)?);
+pub(super) fn load(
+    request: &Request,
+    sources: &mut Sources,
+    diagnostics: &mut Diagnostics,
+) -> Result<Vec<Project>, ReadError> {
+    let mut candidates = folder::candidates(request, &mut Shelf::new(sources), diagnostics)?;
+    let best = candidates.iter().map(|candidate| candidate.standing).max().unwrap_or(Standing::Library);
+    let choices: Vec<&Candidate> = candidates.iter().filter(|candidate| candidate.standing == best).collect();
+    if choices.len() > 1 && best != Standing::Library {
+        diagnostics.report(list_choices(request, &choices));
+        if !request.check_only {
+            return Ok(Vec::new());
         }
     }
-    let first = &request.paths[0];
-    let task = Task {
-        name: "T_ROB1".into(),
-        kind: TaskKind::Normal,
-        is_motion_task: true,
-        entry: request.entry.unwrap_or("main").into(),
-        modules,
-        loadable: Vec::new(),
-        event_routines: Vec::new(),
-        robot: None,
+    if !request.check_only {
+        candidates.retain(|candidate| candidate.standing == best);
+        candidates.truncate(1);
+    }
+    let mut projects = Vec::new();
+    for Candidate { mut project, remarks, .. } in candidates {
+        remarks.into_iter().for_each(|remark| diagnostics.report(remark));
+        project.tasks.sort_by_key(|task| !task.is_motion_task);
+        projects.extend((!project.tasks.is_empty()).then_some(project));
+    }
+    if projects.is_empty() && !diagnostics.has_errors() {
+        let message = format!("there is no RAPID module to read in {}", as_arguments(request.paths));
+        let help = "name a module, a .pgf file, a backup, or a folder that holds them";
+        diagnostics.report(Diagnostic::new(codes::NO_MODULE, None, message).help(help));
+    }
+    Ok(projects)
+}
+
+fn list_choices(request: &Request, choices: &[&Candidate]) -> Diagnostic {
+    let (code, advice) = match request.check_only {
+        true => (codes::SEVERAL_PROGRAMS_CHECKED, "each is checked by itself; to run one, name it like this:"),
+        false => (codes::SEVERAL_PROGRAMS, "name one of them like this:"),
     };
-    let home = if first.is_dir() { first.clone() } else { first.with_file_name("") };
-    Ok(vec![Project { tasks: vec![task], home, ..Project::default() }])
+    let lines: String = choices.iter().map(|choice| format!("\n{}", as_arguments(&choice.paths))).collect();
+    let message = format!("there are {} programs here, each with its own `{}`", choices.len(), request.entry());
+    Diagnostic::new(code, None, message).help(format!("{advice}{lines}"))
+}
+
+/// Paths as they would be typed in a shell.
+fn as_arguments(paths: &[PathBuf]) -> String {
+    let quote = |path: &PathBuf| {
+        let text = path.to_string_lossy();
+        let is_plain = text.chars().all(|c| c.is_alphanumeric() || "/._-+,:".contains(c));
+        if is_plain { text.into_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+    };
+    paths.iter().map(quote).collect::<Vec<_>>().join(" ")
 }

@@ -1,0 +1,149 @@
+//! Decides which loose programs are the tasks of one controller.
+
+use std::path::{Path, PathBuf};
+
+use super::{Program, Search};
+use crate::diagnostic::Diagnostic;
+use crate::dialect::rapid::project::config::Configuration;
+use crate::dialect::rapid::project::{Candidate, Standing, Task, TaskKind, USUAL_TASK, codes, system};
+use crate::source::{FileId, ReadError, find_in_any_case};
+
+impl Search<'_, '_> {
+    pub(super) fn combine(&mut self, mut programs: Vec<Program>) -> Result<Vec<Candidate>, ReadError> {
+        let mut candidates = Vec::new();
+        if let Some(configured) = self.configured_tasks()? {
+            let is_taken = |file: &FileId| configured.project.tasks.iter().any(|task| task.modules.contains(file));
+            programs.retain(|program| !program.modules.iter().any(is_taken));
+            candidates.push(configured);
+        }
+        while !programs.is_empty() {
+            let together = self.take_controller(&mut programs);
+            candidates.push(self.candidate(together)?);
+        }
+        Ok(candidates)
+    }
+
+    /// RobotStudio saves each task in a folder with the task's name.
+    fn task_folder(&self, program: &Program) -> Option<String> {
+        let name = self.groups[program.group].folder.file_name()?.to_str()?;
+        let is_numbered = name.strip_prefix("TASK").is_some_and(|number| number.parse::<u32>().is_ok());
+        (name.starts_with("T_") || is_numbered).then(|| name.into())
+    }
+
+    /// Takes the first program, with those that run beside it.
+    fn take_controller(&self, programs: &mut Vec<Program>) -> Vec<Program> {
+        let is_named = |program: &Program| self.roots(&program.modules).iter().any(|root| self.named.contains(root));
+        let movers = || programs.iter().filter(|program| self.shelf.moves(&program.modules)).count();
+        if programs.len() > 1 && programs.iter().all(is_named) && movers() == 1 {
+            return std::mem::take(programs);
+        }
+        let mut together = vec![programs.remove(0)];
+        let parent = |program: &Program| self.groups[program.group].folder.parent();
+        let is_task = |program: &Program| program.standing != Standing::Library && self.task_folder(program).is_some();
+        let is_beside = |together: &[Program], other: &Program| {
+            let is_sibling = is_task(&together[0]) && is_task(other) && parent(other) == parent(&together[0]);
+            is_sibling && together.iter().all(|program| program.group != other.group)
+        };
+        while let Some(index) = programs.iter().position(|other| is_beside(&together, other)) {
+            together.push(programs.remove(index));
+        }
+        together
+    }
+
+    /// The configuration in `folder`, or else in the nearest folder above it that has one.
+    fn configuration(&mut self, folder: &Path, remarks: &mut Vec<Diagnostic>) -> Result<Configuration, ReadError> {
+        let above = self.groups.iter().filter(|group| group.is_direct || folder.starts_with(&group.folder));
+        let files: Vec<PathBuf> = above
+            .rev()
+            .map(|group| group.configuration_files.clone())
+            .find(|files| !files.is_empty())
+            .unwrap_or_default();
+        Configuration::read(&files, self.shelf.sources, remarks)
+    }
+
+    fn candidate(&mut self, mut programs: Vec<Program>) -> Result<Candidate, ReadError> {
+        let several = programs.len() > 1;
+        let in_task_folders =
+            several && programs[0].group != programs[1].group && self.task_folder(&programs[0]).is_some();
+        let own_folder = self.groups[programs[0].group].folder.clone();
+        let folder = if in_task_folders { own_folder.with_file_name("") } else { own_folder };
+        let mut remarks = Vec::new();
+        let configuration = self.configuration(&folder, &mut remarks)?;
+        let mut tasks = Vec::new();
+        for program in &mut programs {
+            remarks.append(&mut program.remarks);
+            remarks.extend(self.groups[program.group].remarks.iter().cloned());
+            tasks.push(self.task(program, several, &configuration));
+        }
+        if several {
+            system::settle_entries(&mut tasks, self.request, self.shelf, &mut remarks);
+        }
+        if several && !in_task_folders && !self.request.check_only {
+            let names: Vec<&str> = tasks.iter().map(|task| task.name.as_str()).collect();
+            let message = format!("each module with a `{}` runs as a task: {}", self.request.entry(), names.join(", "));
+            remarks
+                .push(Diagnostic::new(codes::RUN_AS_TASKS, None, message).help("to run only one, name only that one"));
+        }
+        let first = programs.swap_remove(0);
+        let standing =
+            if in_task_folders && folder == self.groups[0].folder { Standing::Described } else { first.standing };
+        let paths = if in_task_folders { vec![folder.clone()] } else { first.paths };
+        let home = find_in_any_case(&folder, "HOME").filter(|home| home.is_dir()).unwrap_or(folder);
+        let project = system::project(tasks, &configuration, home, &mut remarks);
+        Ok(Candidate { project, paths, standing, remarks })
+    }
+
+    fn task(&self, program: &Program, is_one_of_several: bool, configuration: &Configuration) -> Task {
+        let moves = !is_one_of_several || self.shelf.moves(&program.modules);
+        let name = self.task_folder(program).filter(|name| is_one_of_several || name.starts_with("T_"));
+        let name =
+            name.unwrap_or_else(|| match program.modules.first().and_then(|&file| self.shelf.path(file).file_stem()) {
+                Some(stem) if !moves => stem.to_string_lossy().into_owned(),
+                _ => USUAL_TASK.into(),
+            });
+        let mut task = system::task(configuration, &name);
+        if configuration.named("CAB_TASKS", &name).is_none() {
+            task.is_motion_task = moves || name.starts_with("T_ROB");
+        }
+        if !is_one_of_several {
+            task.kind = TaskKind::Normal;
+            let lacks_entry = || self.shelf.declaring(&program.modules, &task.entry).is_empty();
+            if self.request.entry.is_some() || task.entry != self.request.entry() && lacks_entry() {
+                task.entry = self.request.entry().into();
+            }
+        }
+        task.modules = program.modules.clone();
+        self.shelf.set_aside_loadable(&mut task, &self.pool(program.group), program.is_whole_folder);
+        task
+    }
+
+    /// The tasks of a SYS.cfg that loads their modules from HOME, which is how add-ins are published.
+    fn configured_tasks(&mut self) -> Result<Option<Candidate>, ReadError> {
+        let folder = self.groups[0].folder.clone();
+        let mut remarks = Vec::new();
+        if !self.has_folder {
+            return Ok(None);
+        }
+        let configuration = self.configuration(&folder, &mut remarks)?;
+        let home = find_in_any_case(&folder, "HOME").filter(|home| home.is_dir()).unwrap_or(folder);
+        let mut tasks = Vec::new();
+        for name in system::task_names(&configuration) {
+            let mut task = system::task(&configuration, name);
+            task.modules =
+                self.shelf.read_all(&system::automatic_modules(&configuration, &task, &home), &mut remarks)?;
+            tasks.push(task);
+        }
+        if !tasks.iter().any(|task| task.is_motion_task && !self.shelf.declaring(&task.modules, &task.entry).is_empty())
+        {
+            return Ok(None);
+        }
+        let pool = self.pool(0);
+        for task in &mut tasks {
+            self.shelf.add_needed(&mut task.modules, &pool);
+            self.shelf.set_aside_loadable(task, &pool, false);
+        }
+        system::settle_entries(&mut tasks, self.request, self.shelf, &mut remarks);
+        let project = system::project(tasks, &configuration, home, &mut remarks);
+        Ok(Some(Candidate { project, paths: self.request.paths.to_vec(), standing: Standing::Described, remarks }))
+    }
+}
