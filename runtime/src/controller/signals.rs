@@ -1,0 +1,144 @@
+//! Digital, analog and group signals. Each value is an `f64`; a dialect checks ranges before it writes one.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHashMap;
+
+use super::{Controller, Event, Note};
+use crate::image::{SignalId, SignalKind};
+
+/// Told of each change, with the value before it.
+pub type SignalWatcher = fn(&mut Controller, SignalId, f64);
+
+/// Signals that are wired to each other in a ring could change each other for ever.
+const DEEPEST_CHAIN: u32 = 64;
+
+#[derive(Clone, Debug)]
+pub struct Signal {
+    pub name: String,
+    pub kind: SignalKind,
+    /// Whether a cell rule, a cross connection or a switch sets it.
+    pub driven: bool,
+    last_read: u64,
+}
+
+impl Signal {
+    /// An input that nothing in the cell will ever change.
+    pub fn is_undriven_input(&self) -> bool {
+        self.kind.is_input() && !self.driven
+    }
+}
+
+/// What stays the same throughout a run, and bookkeeping that does not bear on it.
+#[derive(Default)]
+pub(crate) struct Table {
+    signals: Vec<Signal>,
+    by_lowercase_name: FxHashMap<String, SignalId>,
+    watchers: Vec<SignalWatcher>,
+    chain_depth: u32,
+    /// How many reads there have been.
+    pub reads: u64,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Values(Vec<f64>);
+
+impl Hash for Values {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write(bytemuck::cast_slice(&self.0));
+    }
+}
+
+impl Controller {
+    pub(super) fn add_signal(&mut self, name: &str, kind: SignalKind, initial: f64) -> SignalId {
+        let id = SignalId::from_index(self.signals.signals.len());
+        self.signals.signals.push(Signal { name: name.into(), kind, driven: false, last_read: 0 });
+        self.signals.by_lowercase_name.entry(name.to_lowercase()).or_insert(id);
+        self.state.signals.0.push(initial);
+        id
+    }
+
+    /// The signal of this name, which is added if there is none.
+    pub fn declare_signal(&mut self, name: &str, kind: SignalKind) -> SignalId {
+        self.find_signal(name).unwrap_or_else(|| self.add_signal(name, kind, 0.0))
+    }
+
+    /// Finds a signal by its name in any letter case.
+    pub fn find_signal(&self, name: &str) -> Option<SignalId> {
+        self.signals.by_lowercase_name.get(&name.to_lowercase()).copied()
+    }
+
+    pub fn signal(&self, id: SignalId) -> &Signal {
+        &self.signals.signals[id.index()]
+    }
+
+    pub fn signal_ids(&self) -> impl Iterator<Item = SignalId> + use<> {
+        (0..self.signals.signals.len()).map(SignalId::from_index)
+    }
+
+    pub fn mark_driven(&mut self, id: SignalId) {
+        self.signals.signals[id.index()].driven = true;
+    }
+
+    /// The value, for anyone but the program.
+    pub fn signal_value(&self, id: SignalId) -> f64 {
+        self.state.signals.0.get(id.index()).copied().unwrap_or(0.0)
+    }
+
+    /// The value, for the program. The read is noted, so that a wait can name its inputs.
+    pub fn read_signal(&mut self, id: SignalId) -> f64 {
+        self.signals.reads += 1;
+        self.signals.signals[id.index()].last_read = self.signals.reads;
+        self.signal_value(id)
+    }
+
+    /// A mark for [`Self::signals_read_since`].
+    pub fn signal_reads(&self) -> u64 {
+        self.signals.reads
+    }
+
+    pub fn signals_read_since(&self, mark: u64) -> impl Iterator<Item = SignalId> {
+        self.signal_ids().filter(move |&id| self.signal(id).last_read > mark)
+    }
+
+    /// Sets a signal. Watchers, cell rules and waiting tasks learn of a change at once.
+    pub fn write_signal(&mut self, id: SignalId, value: f64) {
+        let value = if self.signal(id).kind.is_digital() { f64::from(value != 0.0) } else { value };
+        let values = &mut self.state.signals.0;
+        values.resize(self.signals.signals.len(), 0.0);
+        let before = std::mem::replace(&mut values[id.index()], value);
+        if before == value {
+            return;
+        }
+        self.emit(Event::SignalChanged { signal: id, value });
+        self.notify_change();
+        if self.signals.chain_depth < DEEPEST_CHAIN {
+            self.signals.chain_depth += 1;
+            for index in 0..self.signals.watchers.len() {
+                self.signals.watchers[index](self, id, before);
+            }
+            self.signals.chain_depth -= 1;
+        }
+        if self.signals.chain_depth == 0 {
+            self.test_rules();
+        }
+    }
+
+    /// Adds a watcher for the rest of the run. A firmware does this when it starts.
+    pub fn watch_signals(&mut self, watcher: SignalWatcher) {
+        self.signals.watchers.push(watcher);
+    }
+
+    /// Whether `--assume-inputs` ends a wait on these signals. If so, it is noted for the report.
+    pub fn assume(&mut self, signals: &[SignalId]) -> bool {
+        let undriven = || signals.iter().copied().filter(|&id| self.signal(id).is_undriven_input());
+        if !self.options.assume_inputs || undriven().next().is_none() {
+            return false;
+        }
+        let inputs: Vec<SignalId> = undriven().collect();
+        let names: Vec<&str> = inputs.iter().map(|&id| self.signal(id).name.as_str()).collect();
+        let text = format!("the wait for {} is assumed to end at once", names.join(", "));
+        self.add_note(Note { site: self.site(), text, assumed_inputs: inputs });
+        true
+    }
+}

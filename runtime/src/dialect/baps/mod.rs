@@ -1,0 +1,5 @@
+//! The BAPS2 part of the controller.
+
+use super::Firmware;
+
+pub static FIRMWARE: Firmware = Firmware::PLAIN;

@@ -1,0 +1,77 @@
+//! Each vendor's part of the controller. The rest of the runtime reaches it only through a [`Firmware`].
+
+pub mod baps;
+pub mod rapid;
+pub mod sympas;
+pub mod val3;
+
+use serde::{Deserialize, Serialize};
+
+use crate::controller::{Controller, TaskId};
+use crate::data::Place;
+use crate::launch::Refusal;
+use crate::native::{self, Native};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+pub enum Dialect {
+    /// ABB RAPID
+    Rapid,
+    /// Stäubli VAL 3
+    Val3,
+    /// Bosch BAPS2
+    Baps,
+    /// rw_SymPas
+    Sympas,
+}
+
+const SHARED_NATIVES: &[&[Native]] = &[native::core::NATIVES, crate::controller::stepping::NATIVES];
+
+pub struct Firmware {
+    pub natives: &'static [&'static [Native]],
+    /// Runs once, when the image's tasks and signals exist and before `--state`, `--set` and the cell's rules apply.
+    pub start: fn(&mut Controller) -> Result<(), Refusal>,
+    /// Runs when a task has returned, failed or been killed, unless that ends the run. It may spawn others.
+    pub task_ended: fn(&mut Controller, TaskId),
+    /// `at(TARGET)` in a condition: whether an arm is at this data, or `None` if that is no target.
+    pub is_at: fn(&Controller, &Place) -> Option<bool>,
+}
+
+impl Firmware {
+    /// A firmware that adds nothing, to fill in what a dialect leaves out.
+    pub const PLAIN: Self = Self { natives: &[], start: |_| Ok(()), task_ended: |_, _| {}, is_at: |_, _| None };
+}
+
+impl Dialect {
+    pub fn firmware(self) -> &'static Firmware {
+        match self {
+            Self::Rapid => &rapid::FIRMWARE,
+            Self::Val3 => &val3::FIRMWARE,
+            Self::Baps => &baps::FIRMWARE,
+            Self::Sympas => &sympas::FIRMWARE,
+        }
+    }
+
+    /// The shared natives, then the dialect's own.
+    pub fn natives(self) -> impl Iterator<Item = &'static Native> {
+        SHARED_NATIVES.iter().chain(self.firmware().natives).copied().flatten()
+    }
+
+    pub fn native(self, name: &str) -> Option<&'static Native> {
+        self.natives().find(|native| native.name == name)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::ValueEnum;
+
+    #[test]
+    fn no_two_natives_share_a_name() {
+        for dialect in super::Dialect::value_variants() {
+            let mut names = std::collections::HashSet::new();
+            for native in dialect.natives() {
+                assert!(names.insert(native.name), "{dialect:?} has two natives named {}", native.name);
+            }
+        }
+    }
+}
