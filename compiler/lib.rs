@@ -1,6 +1,13 @@
-//! The taktc compiler. Its interface is the `taktc` command; these items are not stable.
+//! The taktc compiler. [`pipeline`] shows its stages in order.
+//!
+//! Its interface is the `taktc` command; these items are not stable.
 #![doc(hidden)]
 
+pub mod cli;
+pub mod codegen;
 pub mod diagnostic;
 pub mod dialect;
+pub mod interp;
+pub mod ir;
+pub mod pipeline;
 pub mod source;

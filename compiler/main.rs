@@ -1,1 +1,5 @@
-fn main() {}
+//! The `taktc` command.
+
+fn main() -> std::process::ExitCode {
+    taktc::cli::main()
+}

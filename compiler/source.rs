@@ -6,12 +6,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+pub use taktc_runtime::data::MAX_NESTING;
 use taktc_runtime::encoding::{self, CodePage};
 
 /// The most source that one program may have, in bytes.
 pub const MAX_SOURCE_BYTES: u64 = 256 << 20;
-/// How deep statements, expressions, aggregates and types may nest.
-pub const MAX_NESTING: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);
@@ -183,7 +182,8 @@ pub fn find_in_any_case(folder: &Path, relative: &str) -> Option<PathBuf> {
             return Some(exact);
         }
         let wanted = part.to_lowercase();
-        let same = |path: &PathBuf| path.file_name().is_some_and(|name| name.to_string_lossy().to_lowercase() == wanted);
+        let same =
+            |path: &PathBuf| path.file_name().is_some_and(|name| name.to_string_lossy().to_lowercase() == wanted);
         list_folder(&at).ok()?.into_iter().find(same)
     })
 }

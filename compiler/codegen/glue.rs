@@ -1,0 +1,93 @@
+//! The few functions that stand between the program's code and the runtime.
+
+use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, TrapCode, Value, types};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch};
+use cranelift_module::{DataDescription, FuncId, Linkage, Module};
+use taktc_runtime::executable::MAIN_SYMBOL;
+use taktc_runtime::memory::Header;
+
+use super::{Error, POINTER, Symbols, signature};
+use crate::ir::{Program, Type};
+
+/// Defines a function that was declared. `body` gets its parameters.
+fn define(
+    module: &mut dyn Module,
+    id: FuncId,
+    body: impl FnOnce(&mut dyn Module, &mut FunctionBuilder<'_>, &[Value]),
+) -> Result<FuncId, Error> {
+    let (mut context, mut scratch) = (module.make_context(), FunctionBuilderContext::new());
+    context.func.signature = module.declarations().get_function_decl(id).signature.clone();
+    let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
+    let entry = builder.create_block();
+    builder.append_block_params_for_function_params(entry);
+    builder.switch_to_block(entry);
+    let parameters = builder.block_params(entry).to_vec();
+    body(module, &mut builder, &parameters);
+    builder.seal_all_blocks();
+    builder.finalize(module.target_config());
+    module.define_function(id, &mut context)?;
+    Ok(id)
+}
+
+/// The slow path of a `Poll`. It keeps every register, so that a loop spills nothing for it; such a function cannot
+/// return a value, and leaves the `failed` flag in the header.
+pub(super) fn poll(module: &mut dyn Module, program: &Program, symbols: &Symbols) -> Result<FuncId, Error> {
+    define(module, symbols.poll, |module, builder, parameters| {
+        let callee = module.declare_func_in_func(symbols.function(program.yield_function), builder.func);
+        let call = builder.ins().call(callee, parameters);
+        let failed = builder.inst_results(call)[0];
+        builder.ins().store(MemFlagsData::trusted(), failed, parameters[0], Header::FAILED as i32);
+        builder.ins().return_(&[]);
+    })
+}
+
+/// The runtime's `StartFunction`.
+pub(super) fn start(module: &mut dyn Module, program: &Program, symbols: &Symbols) -> Result<FuncId, Error> {
+    let signature = signature(module.isa().default_call_conv(), [Type::I32, Type::I64], [Type::Bool]);
+    let id = module.declare_function("taktc_start", Linkage::Local, &signature)?;
+    define(module, id, |module, builder, parameters| {
+        let blocks: Vec<_> = program.entries.iter().map(|_| builder.create_block()).collect();
+        let (mut switch, unknown) = (Switch::new(), builder.create_block());
+        blocks.iter().enumerate().for_each(|(index, &block)| switch.set_entry(index as u128, block));
+        switch.emit(builder, parameters[1], unknown);
+        builder.switch_to_block(unknown);
+        builder.ins().trap(TrapCode::unwrap_user(1));
+        for (&entry, block) in program.entries.iter().zip(blocks) {
+            builder.switch_to_block(block);
+            let callee = module.declare_func_in_func(symbols.function(entry), builder.func);
+            let arguments = [parameters[0], parameters[2]];
+            let call = builder.ins().call(callee, &arguments[..=program.functions[entry].parameters().len()]);
+            let failed = builder.inst_results(call).first().copied();
+            let failed = failed.unwrap_or_else(|| builder.ins().iconst(types::I8, 0));
+            builder.ins().return_(&[failed]);
+        }
+    })
+}
+
+/// C's `main`, which hands the start function and the image to the runtime.
+pub(super) fn main(module: &mut dyn Module, start: FuncId, image: Vec<u8>) -> Result<FuncId, Error> {
+    let c_function = |parameters: &[types::Type]| Signature {
+        params: parameters.iter().copied().map(AbiParam::new).collect(),
+        returns: vec![AbiParam::new(types::I32)],
+        call_conv: module.isa().default_call_conv(),
+    };
+    let (own, runtime) =
+        (c_function(&[types::I32, POINTER]), c_function(&[types::I32, POINTER, POINTER, POINTER, POINTER]));
+    let id = module.declare_function("main", Linkage::Export, &own)?;
+    let runtime = module.declare_function(MAIN_SYMBOL, Linkage::Import, &runtime)?;
+    let (data, length) = (module.declare_data("taktc_image", Linkage::Local, false, false)?, image.len());
+    let mut description = DataDescription::new();
+    description.define(image.into());
+    module.define_data(data, &description)?;
+    define(module, id, |module, builder, parameters| {
+        let start = module.declare_func_in_func(start, builder.func);
+        let start = builder.ins().func_addr(POINTER, start);
+        let data = module.declare_data_in_func(data, builder.func);
+        let data = builder.ins().symbol_value(POINTER, data);
+        let length = builder.ins().iconst(POINTER, length as i64);
+        let runtime = module.declare_func_in_func(runtime, builder.func);
+        let call = builder.ins().call(runtime, &[parameters[0], parameters[1], start, data, length]);
+        let status = builder.inst_results(call)[0];
+        builder.ins().return_(&[status]);
+    })
+}
