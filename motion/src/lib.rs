@@ -16,7 +16,7 @@
 //!
 //! ```text
 //! planner.advance(now);
-//! let id = planner.push(&Move { speed: Speed::path(500.0), ..Move::new(Shape::line(target)) })?;
+//! let id = planner.push(&Move { speed: Speed::path(500.0), ..Move::new(Shape::line(target)) }, tag)?;
 //! planner.ready_at(0.1)          // when a program should send the next move, for the arm not to slow down
 //! planner.time_of(id.at(0.5))    // when the arm is halfway
 //! planner.still_at()             // when it stands

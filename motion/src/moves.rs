@@ -14,10 +14,10 @@ pub struct Move {
     pub speed: Speed,
     pub acceleration: Acceleration,
     pub end: End,
+    /// How long the arm stays at a stop point after it has settled.
+    pub dwell: Seconds,
     /// The tool and what it holds.
     pub payload_kg: f64,
-    /// The caller's own mark, such as a source position. It comes back in the move's record.
-    pub tag: u64,
 }
 
 impl Move {
@@ -29,8 +29,8 @@ impl Move {
             speed: Speed::default(),
             acceleration: Acceleration::default(),
             end: End::Stop,
+            dwell: 0.0,
             payload_kg: 0.0,
-            tag: 0,
         }
     }
 
@@ -45,6 +45,7 @@ impl Move {
         require(speed.duration.is_none_or(|time| (0.0..1e9).contains(&time)), "time of the move")?;
         let shares = [rates.axis_share, rates.braking_share, rates.ramp_share];
         require(positive(&[rates.path_mm_s2, rates.braking_mm_s2]) && positive(&shares), "acceleration")?;
+        require((0.0..1e9).contains(&self.dwell), "time at the stop point")?;
         require((0.0..1e9).contains(&self.payload_kg), "load")?;
         require(self.frames.tool.is_finite(), "tool")?;
         require(self.frames.object.is_finite(), "frame of the target")?;

@@ -40,6 +40,7 @@ pub fn prepare(image: Arc<Image>, cell: Cell, options: RunOptions, pendant: Pend
         controller.spawn(plan.clone()).ok_or_else(|| Refusal::usage("a program may have at most 256 tasks"))?;
     }
     (image.dialect.firmware().start)(&mut controller)?;
+    controller.cell.check_arm_names(controller.arms())?;
     state_file::load(&mut controller)?;
     for (name, value) in controller.options.set.clone() {
         let set =

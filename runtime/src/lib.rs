@@ -6,6 +6,7 @@
 //! This crate is a part of taktc and has no stable interface of its own.
 #![doc(hidden)]
 
+pub mod arm;
 pub mod cell;
 pub mod controller;
 pub mod data;

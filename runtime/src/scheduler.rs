@@ -100,6 +100,7 @@ fn record_failure(controller: &mut Controller, id: TaskId) {
 pub fn shut_down(controller: &mut Controller, engine: &mut dyn Engine) -> Outcome {
     let ending = controller.state.ending.get_or_insert(Ending::Interrupted).clone();
     let time = controller.now();
+    controller.update_arms();
     let mut blocked = Vec::new();
     for id in controller.live_tasks().to_vec() {
         let task = controller.task_mut(id);

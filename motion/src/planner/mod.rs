@@ -50,7 +50,7 @@ pub struct Planner {
     braking_from: Seconds,
 
     ledger: Ledger,
-    records: Vec<MoveRecord>,
+    records: VecDeque<MoveRecord>,
 }
 
 /// The last move, while its corner is unknown.
@@ -93,7 +93,7 @@ impl Planner {
             open: None,
             braking_from: 0.0,
             ledger: Ledger::EMPTY,
-            records: Vec::new(),
+            records: VecDeque::new(),
         }
     }
 
@@ -123,13 +123,13 @@ impl Planner {
         }
     }
 
-    /// Hands over the records of the moves that have finished. Call it now and then, or they pile up.
-    pub fn take_records(&mut self) -> impl Iterator<Item = MoveRecord> + '_ {
-        self.records.drain(..)
+    /// Hands over the oldest record of a finished move. They pile up until they are taken.
+    pub fn take_record(&mut self) -> Option<MoveRecord> {
+        self.records.pop_front()
     }
 
-    /// Queues a move. If it is refused, nothing has changed.
-    pub fn push(&mut self, order: &Move) -> Result<MoveId, MotionError> {
+    /// Queues a move. If it is refused, nothing has changed. The `tag` comes back in the move's record.
+    pub fn push(&mut self, order: &Move, tag: u64) -> Result<MoveId, MotionError> {
         order.check()?;
         self.end = self.spare.trace(&self.robot, &self.end, order)?;
         let (id, first_new) = (self.next_id, self.steps.len());
@@ -159,9 +159,12 @@ impl Planner {
             }
             end => self.end_last_step(end, order.speed.duration),
         }
+        if let (End::Stop, Some(last)) = (order.end, self.steps.back_mut()) {
+            last.pause += order.dwell;
+        }
         let ending = if order.end == End::Stop { Ending::StopPoint } else { Ending::FlyBy };
         let (length_mm, until) = (self.curve.length_mm, id.at(1.0).0);
-        self.moves.push_back(Queued { id, tag: order.tag, length_mm, ending, until });
+        self.moves.push_back(Queued { id, tag, target: self.end.joints, length_mm, ending, until });
         self.replan(first_new);
         Ok(id)
     }

@@ -1,5 +1,6 @@
 //! Where the arm is, and when it will get somewhere.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::{MoveId, Planner, Progress, QUEUE_MOVES};
@@ -56,14 +57,19 @@ impl Planner {
 
     /// Where the axes are now.
     pub fn joints(&self) -> Joints {
+        self.joints_at(self.now)
+    }
+
+    /// Where the axes will be at `time`, which is not before the planner's own, if the plan stays as it is.
+    pub fn joints_at(&self, time: Seconds) -> Joints {
         let filter = self.robot.servo.settle_s;
-        if self.open.is_none() && self.steps.back().is_none_or(|last| last.arrival + filter <= self.now) {
+        if self.open.is_none() && self.steps.back().is_none_or(|last| last.arrival + filter <= time) {
             return self.end.joints;
         }
         let taps = if filter > 0.0 { FILTER_TAPS } else { 1 };
         let mut mean = Joints::ZERO;
         for tap in 0..taps {
-            let time = self.now - filter * (tap as f64 + 0.5) / taps as f64;
+            let time = time - filter * (tap as f64 + 0.5) / taps as f64;
             let Some(step) = self.step_at(time) else { return self.end.joints };
             mean = mean.lerp(&self.joints_in(step, step.state(time).0), 1.0 / (tap + 1) as f64);
         }
@@ -88,7 +94,12 @@ impl Planner {
 
     /// The speed along the path now.
     pub fn path_speed_mm_s(&self) -> f64 {
-        let time = self.now - self.lag();
+        self.path_speed_at(self.now)
+    }
+
+    /// The speed along the path at a time that [`Planner::joints_at`] would take.
+    pub fn path_speed_at(&self, time: Seconds) -> f64 {
+        let time = time - self.lag();
         let step = self.step_at(time).filter(|step| (step.start..step.arrival).contains(&time));
         step.map_or(0.0, |step| step.state(time).1 * step.path_rate)
     }
@@ -112,6 +123,23 @@ impl Planner {
             (None, Some(open)) => open.deadline,
             (None, None) => self.idle_at(),
         }
+    }
+
+    /// As [`Planner::time_of`], but infinite for a place in a corner that is not known yet.
+    pub fn planned_time_of(&self, place: Progress) -> Seconds {
+        let is_planned = self.open.is_none_or(|open| place <= open.id.at(open.planned));
+        if is_planned { self.time_of(place) } else { f64::INFINITY }
+    }
+
+    /// When the move that the arm is in will be over, and have its record.
+    pub fn next_record_at(&self) -> Seconds {
+        self.moves.front().map_or(f64::INFINITY, |first| self.finish_of(first.until))
+    }
+
+    /// When the arm leaves the step in which it gets to `progress`.
+    fn finish_of(&self, progress: f64) -> Seconds {
+        let index = self.steps.partition_point(|step| step.progress_at(step.covers[1]) < progress);
+        self.steps.get(index).map_or_else(|| self.idle_at(), Step::finish)
     }
 
     /// When every queued move has finished.
@@ -141,14 +169,15 @@ impl Planner {
 
     /// When the queue has room for another move. A planner takes moves regardless, at the cost of memory.
     pub fn room_at(&self) -> Seconds {
-        match self.moves.len().checked_sub(QUEUE_MOVES) {
-            Some(oldest) => {
-                let until = self.moves[oldest].until;
-                let index = self.steps.partition_point(|step| step.progress_at(step.covers[1]) < until);
-                self.steps.get(index).map_or_else(|| self.idle_at(), Step::finish)
-            }
-            None => 0.0,
-        }
+        self.moves.len().checked_sub(QUEUE_MOVES).map_or(0.0, |oldest| self.finish_of(self.moves[oldest].until))
+    }
+
+    /// Hashes what the arm is going to do, in a way that does not depend on the clock or on earlier moves.
+    pub fn hash_outlook(&self, hasher: &mut impl Hasher) {
+        let rounded = |value: f64| (value * 1e4).round() as i64;
+        let left = (self.idle_at() - self.now).max(0.0);
+        (self.is_held(), rounded(self.speed_override), rounded(left), self.joints().map(rounded)).hash(hasher);
+        self.moves.iter().for_each(|queued| (queued.tag, queued.target.map(rounded)).hash(hasher));
     }
 
     /// How far the smoothed arm is behind its set points.

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::timing::Step;
-use crate::{Limit, Seconds};
+use crate::{Joints, Limit, Seconds};
 
 /// A planner numbers its moves from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -36,6 +36,7 @@ pub enum Ending {
 pub struct MoveRecord {
     pub id: MoveId,
     pub tag: u64,
+    pub target: Joints,
     pub start: Seconds,
     /// At a stop point, when the arm has settled.
     pub end: Seconds,
@@ -54,6 +55,7 @@ pub struct MoveRecord {
 pub(super) struct Queued {
     pub id: MoveId,
     pub tag: u64,
+    pub target: Joints,
     pub length_mm: f64,
     pub ending: Ending,
     /// The progress at which it is over.
@@ -81,16 +83,23 @@ impl Ledger {
     };
 
     /// Books a step that the arm has left, and records the moves that end in it.
-    pub fn book(&mut self, step: &Step, speed_override: f64, moves: &mut VecDeque<Queued>, out: &mut Vec<MoveRecord>) {
+    pub fn book(
+        &mut self,
+        step: &Step,
+        speed_override: f64,
+        moves: &mut VecDeque<Queued>,
+        out: &mut VecDeque<MoveRecord>,
+    ) {
         let (mut from, reached) = (step.start, step.progress_at(step.covers[1]));
         while let Some(done) = moves.pop_front_if(|queued| queued.until <= reached) {
             let at_its_end = done.until >= reached;
             let to = if at_its_end { step.arrival } else { step.time_of(done.until) };
             self.add(step, speed_override, from, to);
             let stops = matches!(done.ending, Ending::StopPoint | Ending::NoSuccessor);
-            out.push(MoveRecord {
+            out.push_back(MoveRecord {
                 id: done.id,
                 tag: done.tag,
+                target: done.target,
                 start: self.start.unwrap_or(from),
                 end: if at_its_end { step.finish() } else { to },
                 length_mm: done.length_mm,

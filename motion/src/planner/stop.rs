@@ -1,5 +1,7 @@
 //! Commands that act on the arm at once: overrides, stops on the path, and clearing it.
 
+use std::collections::VecDeque;
+
 use super::{Ending, Hold, Planner};
 use crate::path::Station;
 use crate::{Joints, MotionError};
@@ -93,5 +95,27 @@ impl Planner {
         (self.current, self.open, self.ledger, self.braking_from) = (0, None, super::Ledger::EMPTY, self.now);
         self.end = Station::at(&self.robot, Joints::from_slice(&joints[..self.robot.axes.len()]));
         Ok(())
+    }
+
+    /// Hands over the rest of the path of an arm that stands, and leaves the arm idle there and not held.
+    pub fn put_aside(&mut self) -> Planner {
+        self.hold(None);
+        let rest = Planner { records: VecDeque::new(), ..self.clone() };
+        self.clear(None);
+        self.resume();
+        rest
+    }
+
+    /// Goes on with a path that was put aside, held at the place where it was left.
+    pub fn take_up(&mut self, mut rest: Planner) {
+        rest.advance(self.now);
+        rest.hold(None);
+        // The part before the interruption has its own record.
+        let done = rest.progress().0;
+        if let Some(first) = rest.moves.front_mut() {
+            first.length_mm *= (first.until - done).clamp(0.0, 1.0);
+        }
+        (rest.ledger, rest.speed_override) = (super::Ledger::EMPTY, self.speed_override);
+        *self = Planner { records: std::mem::take(&mut self.records), ..rest };
     }
 }

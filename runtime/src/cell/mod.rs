@@ -9,11 +9,13 @@ use std::ops::Range;
 use std::path::Path;
 
 use serde::Deserialize;
+use taktc_motion::Axis;
 use toml::Spanned;
 
 pub use self::condition::{Condition, Target};
 pub use self::formula::{Atom, Comparison, Formula, FormulaError, Operand};
 pub use self::rules::Rules;
+use crate::arm::ArmSetup;
 use crate::data::Value;
 use crate::encoding::{CodePage, decode};
 use crate::image::{SignalKind, SourceFile};
@@ -28,6 +30,12 @@ pub struct Cell {
     pub robot: Option<Spanned<String>>,
     /// Degrees, or millimetres for linear axes.
     pub start_joints: Option<Spanned<Vec<f64>>>,
+    /// Tracks and turntables that move with the arm, each written as an axis of a model file is.
+    #[serde(rename = "external_axis")]
+    pub external_axes: Vec<Spanned<Axis>>,
+    /// The three keys above, for each further arm.
+    #[serde(rename = "arm")]
+    pub arms: BTreeMap<Spanned<String>, ArmSetup>,
     pub signals: BTreeMap<String, SignalKind>,
     #[serde(rename = "rule")]
     pub rules: Vec<Spanned<Rule>>,

@@ -2,7 +2,10 @@
 
 use std::any::Any;
 
+use taktc_motion::MoveRecord;
+
 use super::{Awaited, Controller, TaskId};
+use crate::arm::ArmId;
 use crate::image::{SignalId, SiteId};
 use crate::outcome::Ending;
 use crate::time::Time;
@@ -12,6 +15,14 @@ const MOST_NOTES: usize = 200;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Event<'a> {
+    /// An arm has moved since its planner's own time, and the planner is about to be brought up to the present.
+    ArmMoved {
+        arm: ArmId,
+    },
+    MoveEnded {
+        arm: ArmId,
+        record: &'a MoveRecord,
+    },
     /// A task ran statements, the last of them at `site`.
     Computed {
         task: TaskId,
