@@ -10,6 +10,7 @@ use crate::host::{Host, Pendant};
 use crate::image::Image;
 use crate::options::RunOptions;
 use crate::outcome::{Exit, Outcome};
+use crate::time::Time;
 use crate::{scheduler, state_file};
 
 /// Why a run cannot start or cannot save its results: a whole message for standard error.
@@ -32,7 +33,16 @@ impl Refusal {
 }
 
 /// A controller at time zero, ready for [`scheduler::run`].
-pub fn prepare(image: Arc<Image>, cell: Cell, options: RunOptions, pendant: Pendant) -> Result<Controller, Refusal> {
+pub fn prepare(
+    image: Arc<Image>,
+    cell: Cell,
+    mut options: RunOptions,
+    mut pendant: Pendant,
+) -> Result<Controller, Refusal> {
+    options.until = options.until.or(cell.until.as_ref().map(|until| Time::from_seconds(*until.get_ref())));
+    if let Some(answers) = &cell.answers {
+        pendant.answer_with(answers.iter().map(|answer| answer.0.clone()));
+    }
     let host = Host::new(&image, &options, pendant).map_err(Refusal::usage)?;
     let mut controller = Controller::new(image.clone(), Arc::new(cell), options, host)
         .map_err(|error| Refusal::usage(format!("cannot load the program: {error}")))?;

@@ -14,6 +14,7 @@ pub mod dialect;
 pub mod encoding;
 pub mod engine;
 pub mod executable;
+pub mod exploration;
 pub mod host;
 pub mod image;
 pub mod launch;

@@ -36,7 +36,7 @@ pub fn step(controller: &mut Controller, engine: &mut dyn Engine) -> bool {
     true
 }
 
-fn is_finished(controller: &Controller) -> bool {
+pub(crate) fn is_finished(controller: &Controller) -> bool {
     controller.state.tasks.live().all(|task| task.plan.background)
         && !controller.state.clock.timers.iter().any(|timer| timer.keeps_run_alive)
 }
@@ -48,7 +48,7 @@ fn idle(controller: &mut Controller) {
     controller.advance_to(next);
 }
 
-fn give_turn(controller: &mut Controller, engine: &mut dyn Engine, id: TaskId) {
+pub(crate) fn give_turn(controller: &mut Controller, engine: &mut dyn Engine, id: TaskId) {
     let (now, task) = (controller.now(), controller.task_mut(id));
     let (site, waiting) = (task.site, task.waiting.take());
     // A suspended task passes through the interrupt hook first thing.

@@ -148,7 +148,7 @@ impl Controller {
         let planner = self.arm(id);
         let (joints, moving) = (planner.joints(), planner.still_at() > planner.now());
         if moving {
-            self.read_clock();
+            self.running().has_read_clock = true;
         }
         joints
     }
@@ -218,7 +218,8 @@ impl Controller {
     /// Fires the path events that are due, and sets the arm's timer.
     fn review_arm(&mut self, id: ArmId) {
         let mut next = self.fire_path_events(id);
-        let is_watched = !self.cell.rules.is_empty() || !self.cell.expectations.is_empty();
+        let is_watched =
+            !self.cell.rules.is_empty() || !self.cell.expectations.is_empty() || self.exploration.is_some();
         let planner = &self.arm_mut(id).planner;
         if !planner.is_idle() {
             let still = Some(planner.still_at()).filter(|&time| time > planner.now());

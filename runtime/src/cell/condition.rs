@@ -166,20 +166,25 @@ impl Condition {
         }
     }
 
-    /// Whether it can change without a signal changing.
-    pub fn reads_data(&self) -> bool {
+    /// The data that it reads, by which it can change without a signal changing.
+    pub fn data(&self) -> Vec<&Place> {
         match self {
-            Self::Compare(left, _, right) => {
-                [left, right].iter().any(|term| matches!(term, Term::Named(Target::Data(_))))
-            }
-            Self::At(_) => true,
-            Self::Not(inner) => inner.reads_data(),
-            Self::All(parts) | Self::Any(parts) => parts.iter().any(Self::reads_data),
+            Self::Compare(left, _, right) => [left, right].into_iter().filter_map(Term::data).collect(),
+            Self::At(place) => vec![place],
+            Self::Not(inner) => inner.data(),
+            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::data).collect(),
         }
     }
 }
 
 impl Term {
+    fn data(&self) -> Option<&Place> {
+        match self {
+            Self::Named(Target::Data(place)) => Some(place),
+            _ => None,
+        }
+    }
+
     fn value(&self, controller: &Controller) -> Option<Value> {
         match self {
             Self::Literal(value) => Some(value.clone()),

@@ -72,6 +72,35 @@ impl Formula {
     pub fn parse_temporal(text: &str) -> Result<Self, FormulaError> {
         Parser { text, rest: text, temporal: true, depth: 0 }.whole()
     }
+
+    /// Its comparisons and tests, from left to right.
+    pub fn atoms(&self) -> Vec<&Atom> {
+        match self {
+            Self::Atom(atom) => vec![atom],
+            Self::Not(inner) | Self::Always(inner) | Self::Eventually(inner) | Self::Next(inner) => inner.atoms(),
+            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::atoms).collect(),
+            Self::Until(left, right) => [left.atoms(), right.atoms()].concat(),
+        }
+    }
+
+    /// The signals and data whose values it compares, each once.
+    pub fn names(&self) -> Vec<String> {
+        let mut names = Vec::new();
+        for atom in self.atoms() {
+            let operands = match atom {
+                Atom::Holds(operand) => vec![operand],
+                Atom::Compare(left, _, right) => vec![left, right],
+                Atom::At(_) => continue,
+            };
+            for operand in operands {
+                match operand {
+                    Operand::Name(name) if !names.contains(name) => names.push(name.clone()),
+                    _ => {}
+                }
+            }
+        }
+        names
+    }
 }
 
 struct Parser<'a> {

@@ -1,6 +1,7 @@
 //! The cell file: what surrounds the program, described in the same way for every dialect.
 
 mod condition;
+mod expectations;
 mod formula;
 mod rules;
 
@@ -13,6 +14,7 @@ use taktc_motion::Axis;
 use toml::Spanned;
 
 pub use self::condition::{Condition, Target};
+pub use self::expectations::{Breach, Expectations};
 pub use self::formula::{Atom, Comparison, Formula, FormulaError, Operand};
 pub use self::rules::Rules;
 use crate::arm::ArmSetup;
@@ -41,6 +43,11 @@ pub struct Cell {
     pub rules: Vec<Spanned<Rule>>,
     #[serde(rename = "expect")]
     pub expectations: Vec<Spanned<Expectation>>,
+    /// Seconds after which a run stops, unless `--until` says otherwise.
+    pub until: Option<Spanned<f64>>,
+    /// What the operator answers, in place of standard input.
+    pub answers: Option<Vec<Answer>>,
+    pub verify: Verification,
     #[serde(skip)]
     pub source: SourceFile,
 }
@@ -69,6 +76,34 @@ pub struct Expectation {
     pub by: Option<f64>,
     /// Must hold throughout.
     pub always: Option<Spanned<String>>,
+    /// Text that the pendant must show, within `by` seconds if that is given.
+    pub pendant: Option<Spanned<String>>,
+}
+
+/// What `taktc verify` proves, and what it may take for granted.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Verification {
+    pub ltl: Vec<Spanned<String>>,
+    pub assume: Vec<Spanned<String>>,
+    /// The values that each of these inputs may have at any time.
+    pub inputs: BTreeMap<String, Spanned<Vec<f64>>>,
+    /// The operator gives any of these at any prompt.
+    pub answers: Vec<Answer>,
+}
+
+/// A line that the operator types. A number may be written without quotes.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(from = "Value")]
+pub struct Answer(pub String);
+
+impl From<Value> for Answer {
+    fn from(value: Value) -> Self {
+        match value {
+            Value::Text(text) => Self(text),
+            other => Self(other.to_string()),
+        }
+    }
 }
 
 impl Cell {
@@ -117,12 +152,17 @@ impl Cell {
         for spanned in &self.expectations {
             let fault = match spanned.get_ref() {
                 Expectation { by: Some(by), .. } if !is_time(*by) => "`by` must be seconds, 0 or more",
-                Expectation { that: Some(_), always: None, .. }
-                | Expectation { that: None, always: Some(_), by: None } => continue,
-                _ => "an expectation needs either `that`, with or without `by`, or `always`",
+                Expectation { that: Some(_), always: None, pendant: None, .. }
+                | Expectation { that: None, always: None, pendant: Some(_), .. }
+                | Expectation { that: None, always: Some(_), pendant: None, by: None } => continue,
+                _ => "an expectation needs `that` or `pendant`, with or without `by`, or else `always`",
             };
             return Err(self.refuse(spanned.span(), fault));
         }
+        if let Some(until) = self.until.as_ref().filter(|until| !is_time(*until.get_ref())) {
+            return Err(self.refuse(until.span(), "`until` must be seconds, 0 or more"));
+        }
+        self.verify.ltl.iter().chain(&self.verify.assume).try_for_each(|text| self.property(text).map(drop))?;
         let rules = self.rules.iter().map(|rule| &rule.get_ref().on);
         let expected = self.expectations.iter().map(Spanned::get_ref).flat_map(|expect| [&expect.that, &expect.always]);
         rules.chain(expected).flatten().try_for_each(|text| self.condition(text).map(drop))
@@ -131,6 +171,11 @@ impl Cell {
     /// Parses a condition that stands in this file.
     pub fn condition(&self, text: &Spanned<String>) -> Result<Formula, Refusal> {
         Formula::parse_condition(text.get_ref()).map_err(|error| self.refuse_formula(text, &error))
+    }
+
+    /// Parses an LTL formula that stands in this file.
+    pub fn property(&self, text: &Spanned<String>) -> Result<Formula, Refusal> {
+        Formula::parse_temporal(text.get_ref()).map_err(|error| self.refuse_formula(text, &error))
     }
 
     pub fn refuse_formula(&self, text: &Spanned<String>, error: &FormulaError) -> Refusal {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Condition, Target};
 use crate::controller::Controller;
-use crate::data::Value;
+use crate::data::{Place, Value};
 use crate::launch::Refusal;
 use crate::outcome::Ending;
 use crate::time::{Time, span};
@@ -51,7 +51,7 @@ impl Rules {
             }
             rules.push(BoundRule { condition, period: rule.every.map(span), delay: span(rule.after), effects });
         }
-        let watch_data = rules.iter().filter_map(|rule| rule.condition.as_ref()).any(Condition::reads_data);
+        let watch_data = rules.iter().filter_map(|rule| rule.condition.as_ref()).any(|on| !on.data().is_empty());
         controller.state.rules_holding = vec![false; rules.len()];
         controller.rules = Arc::new(Self { rules, watch_data });
         Ok(())
@@ -64,8 +64,16 @@ impl Rules {
 }
 
 impl Controller {
+    /// The data that the rules' conditions read.
+    pub fn data_read_by_rules(&self) -> Vec<Place> {
+        self.rules.rules.iter().filter_map(|rule| rule.condition.as_ref()).flat_map(Condition::data).cloned().collect()
+    }
+
     /// Fires each rule whose condition has become true. One that holds at the start fires then.
-    pub(crate) fn test_rules(&mut self) {
+    pub fn test_rules(&mut self) {
+        if self.is_applying_rule {
+            return;
+        }
         for index in 0..self.rules.rules.len() {
             let rule = &self.rules.rules[index];
             let Some(condition) = &rule.condition else { continue };
@@ -83,13 +91,13 @@ fn take_effect(controller: &mut Controller, index: u64) {
     if let Some(period) = rule.period {
         controller.schedule(controller.now() + period, take_effect, index);
     }
-    // The effects come together: no rule sees only some of them.
-    controller.rules = Arc::default();
+    controller.is_applying_rule = true;
     let fault = rule.effects.iter().find_map(|(target, value)| target.set(controller, value).err());
-    controller.rules = rules.clone();
+    controller.is_applying_rule = false;
     if let Some(why) = fault {
         let refusal = controller.cell.refuse(controller.cell.rules[index as usize].span(), why);
         controller.end_run(Ending::Other(refusal.exit, refusal.message));
     }
     controller.test_rules();
+    controller.review();
 }

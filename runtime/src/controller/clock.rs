@@ -39,6 +39,9 @@ impl Controller {
     /// The time, for a value that the program sees. A wait on a condition that reads it is polled.
     pub fn read_clock(&mut self) -> Time {
         self.running().has_read_clock = true;
+        if let Some(exploration) = &mut self.exploration {
+            exploration.has_read_time = true;
+        }
         self.now()
     }
 

@@ -27,6 +27,7 @@ pub use self::stepping::Stepping;
 pub use self::tasks::{MAX_TASKS, Task, TaskId, Waiting};
 pub use self::wait::{Awaited, Waited};
 use crate::cell::{Cell, Rules};
+use crate::exploration::Exploration;
 use crate::host::Host;
 use crate::image::{Image, SiteId};
 use crate::memory::Memory;
@@ -57,6 +58,9 @@ pub struct Controller {
     pub stepping: Option<Stepping>,
     pub(crate) signals: signals::Table,
     pub(crate) rules: Arc<Rules>,
+    /// Whether a rule is halfway through its effects, which nothing may see.
+    pub(crate) is_applying_rule: bool,
+    pub(crate) exploration: Option<Box<Exploration>>,
     pub(crate) observers: Vec<Box<dyn Observer>>,
     pub(crate) notes: Vec<Note>,
 }
@@ -74,6 +78,8 @@ impl Controller {
             stepping: None,
             signals: signals::Table::default(),
             rules: Arc::default(),
+            is_applying_rule: false,
+            exploration: None,
             observers: Vec::new(),
             notes: Vec::new(),
         };
@@ -93,6 +99,11 @@ impl Controller {
         let result = native(self);
         self.grant_budget();
         result
+    }
+
+    /// For the interpreter's monitors: brings the clock up to the running code, and lets the observers look.
+    pub fn look_between_statements(&mut self) {
+        self.serve(Self::review);
     }
 
     /// The user's statement that the running task is in.

@@ -1,7 +1,5 @@
 //! Digital, analog and group signals. Each value is an `f64`; a dialect checks ranges before it writes one.
 
-use std::hash::{Hash, Hasher};
-
 use rustc_hash::FxHashMap;
 
 use super::{Controller, Event, Note};
@@ -43,9 +41,21 @@ pub(crate) struct Table {
 #[derive(Clone, Default)]
 pub(crate) struct Values(Vec<f64>);
 
-impl Hash for Values {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        hasher.write(bytemuck::cast_slice(&self.0));
+impl Table {
+    pub fn has_watchers(&self) -> bool {
+        !self.watchers.is_empty()
+    }
+}
+
+impl Values {
+    pub fn get(&self, id: SignalId) -> f64 {
+        self.0.get(id.index()).copied().unwrap_or(0.0)
+    }
+
+    /// A signal may have been declared since these values were copied.
+    pub fn replace(&mut self, id: SignalId, value: f64) -> f64 {
+        self.0.resize(self.0.len().max(id.index() + 1), 0.0);
+        std::mem::replace(&mut self.0[id.index()], value)
     }
 }
 
@@ -54,7 +64,7 @@ impl Controller {
         let id = SignalId::from_index(self.signals.signals.len());
         self.signals.signals.push(Signal { name: name.into(), kind, driven: false, last_read: 0 });
         self.signals.by_lowercase_name.entry(name.to_lowercase()).or_insert(id);
-        self.state.signals.0.push(initial);
+        self.state.signals.replace(id, initial);
         id
     }
 
@@ -82,14 +92,20 @@ impl Controller {
 
     /// The value, for anyone but the program.
     pub fn signal_value(&self, id: SignalId) -> f64 {
-        self.state.signals.0.get(id.index()).copied().unwrap_or(0.0)
+        if let Some(exploration) = &self.exploration {
+            exploration.watch(id);
+        }
+        self.state.signals.get(id)
     }
 
     /// The value, for the program. The read is noted, so that a wait can name its inputs.
     pub fn read_signal(&mut self, id: SignalId) -> f64 {
         self.signals.reads += 1;
         self.signals.signals[id.index()].last_read = self.signals.reads;
-        self.signal_value(id)
+        if self.exploration.is_some() {
+            self.choose_input(id);
+        }
+        self.state.signals.get(id)
     }
 
     /// A mark for [`Self::signals_read_since`].
@@ -104,23 +120,28 @@ impl Controller {
     /// Sets a signal. Watchers, cell rules and waiting tasks learn of a change at once.
     pub fn write_signal(&mut self, id: SignalId, value: f64) {
         let value = if self.signal(id).kind.is_digital() { f64::from(value != 0.0) } else { value };
-        let values = &mut self.state.signals.0;
-        values.resize(self.signals.signals.len(), 0.0);
-        let before = std::mem::replace(&mut values[id.index()], value);
-        if before == value {
-            return;
-        }
-        self.emit(Event::SignalChanged { signal: id, value });
+        let Some(before) = self.store_signal(id, value) else { return };
         self.notify_change();
+        self.tell_watchers(id, before);
+        if self.signals.chain_depth == 0 {
+            self.test_rules();
+        }
+    }
+
+    /// Gives the value before, if that was another.
+    pub(crate) fn store_signal(&mut self, id: SignalId, value: f64) -> Option<f64> {
+        let before = Some(self.state.signals.replace(id, value)).filter(|&before| before != value)?;
+        self.emit(Event::SignalChanged { signal: id, value });
+        Some(before)
+    }
+
+    pub(crate) fn tell_watchers(&mut self, id: SignalId, before: f64) {
         if self.signals.chain_depth < DEEPEST_CHAIN {
             self.signals.chain_depth += 1;
             for index in 0..self.signals.watchers.len() {
                 self.signals.watchers[index](self, id, before);
             }
             self.signals.chain_depth -= 1;
-        }
-        if self.signals.chain_depth == 0 {
-            self.test_rules();
         }
     }
 

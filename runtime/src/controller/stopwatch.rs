@@ -48,6 +48,9 @@ impl Controller {
     pub fn read_stopwatch(&mut self, key: u64) -> Duration {
         let stopwatch = self.state.stopwatches.get(&key).copied().unwrap_or_default();
         self.running().has_read_clock |= stopwatch.is_running();
-        stopwatch.reading(self.now())
+        let reading = stopwatch.reading(self.now());
+        let Some(exploration) = &mut self.exploration else { return reading };
+        exploration.has_read_stopwatch = true;
+        exploration.stopwatch_horizon.map_or(reading, |horizon| reading.min(horizon))
     }
 }

@@ -149,6 +149,11 @@ impl Place {
         self.ty = ty;
     }
 
+    /// Where it lies from the base; for an element of a list, where that list lies.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
     /// `None` while a list on the way is too short.
     pub fn address(&self, base: Address) -> Option<Address> {
         self.hops.iter().try_fold(base.offset(self.offset), |list, hop| {

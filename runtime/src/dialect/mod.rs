@@ -34,11 +34,23 @@ pub struct Firmware {
     pub task_ended: fn(&mut Controller, TaskId),
     /// `at(TARGET)` in a condition: whether an arm is at this data, or `None` if that is no target.
     pub is_at: fn(&Controller, &Place) -> Option<bool>,
+    /// The natives that only show, format or fetch text and times, and take nothing of their arguments into the
+    /// controller. To `verify`, data that reaches no others is no part of the state.
+    pub displays: &'static [&'static str],
+    /// The natives that reach global data without being given its address.
+    pub reaches_all_data: &'static [&'static str],
 }
 
 impl Firmware {
     /// A firmware that adds nothing, to fill in what a dialect leaves out.
-    pub const PLAIN: Self = Self { natives: &[], start: |_| Ok(()), task_ended: |_, _| {}, is_at: |_, _| None };
+    pub const PLAIN: Self = Self {
+        natives: &[],
+        start: |_| Ok(()),
+        task_ended: |_, _| {},
+        is_at: |_, _| None,
+        displays: &[],
+        reaches_all_data: &[],
+    };
 }
 
 impl Dialect {

@@ -4,6 +4,7 @@
 //! prefixes first. Without `--home`, changes go to a scratch folder that lies over the program's own and is removed
 //! at the end.
 
+use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::{Error, ErrorKind, Result};
@@ -16,6 +17,7 @@ use crate::data::same_name;
 pub struct Home {
     root: PathBuf,
     overlay: Option<Overlay>,
+    uses: Cell<u64>,
 }
 
 #[derive(Default)]
@@ -67,15 +69,25 @@ fn locate(root: &Path, parts: &[&str]) -> Result<PathBuf> {
 impl Home {
     pub(super) fn in_place(folder: &Path) -> Result<Self> {
         fs::create_dir_all(folder)?;
-        Ok(Self { root: folder.canonicalize()?, overlay: None })
+        Ok(Self { root: folder.canonicalize()?, overlay: None, uses: Cell::new(0) })
     }
 
     pub(super) fn with_scratch_copy(folder: &Path) -> Self {
-        Self { root: folder.canonicalize().unwrap_or_else(|_| folder.into()), overlay: Some(Overlay::default()) }
+        Self {
+            root: folder.canonicalize().unwrap_or_else(|_| folder.into()),
+            overlay: Some(Overlay::default()),
+            uses: Cell::new(0),
+        }
+    }
+
+    /// How often the program has named a file or a folder.
+    pub fn uses(&self) -> u64 {
+        self.uses.get()
     }
 
     /// Where a file or folder is found: in the scratch folder first, then among the originals.
     fn layers(&self, parts: &[&str]) -> Result<Vec<PathBuf>> {
+        self.uses.set(self.uses.get() + 1);
         let overlay = self.overlay.as_ref();
         let scratch = overlay.and_then(|overlay| overlay.scratch.as_ref()).map(TempDir::path);
         let is_removed = |length| overlay.is_some_and(|overlay| overlay.removed.contains(&key(&parts[..length])));

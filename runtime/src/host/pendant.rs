@@ -56,6 +56,11 @@ impl Pendant {
         Self::new(Screen::Captured, false, Some(answers.into_iter().collect()))
     }
 
+    /// Takes these answers, and none from standard input.
+    pub(crate) fn answer_with(&mut self, answers: impl IntoIterator<Item = String>) {
+        self.script = Some(answers.into_iter().collect());
+    }
+
     pub fn captured(&self) -> &str {
         &self.pending
     }
@@ -90,7 +95,8 @@ impl Pendant {
     }
 
     /// The next answer without its line end, or `None` if there will be no more. Virtual time stands still meanwhile.
-    pub fn read_line(&mut self) -> Option<String> {
+    /// Natives call [`crate::controller::Controller::read_answer`] instead.
+    pub(crate) fn read_line(&mut self) -> Option<String> {
         if let Some(script) = &mut self.script {
             return script.pop_front();
         }
