@@ -27,3 +27,4 @@ pub mod replace;
 pub mod scheduler;
 mod state_file;
 pub mod time;
+pub mod xml;

@@ -12,8 +12,12 @@ mod system;
 
 use std::path::PathBuf;
 
+use taktc_runtime::dialect::rapid::library::wiring::Wiring;
+use taktc_runtime::image::SignalKind;
+
 use self::shelf::Shelf;
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::dialect::{Goal, Request};
 use crate::source::{FileId, ReadError, Sources, Span};
 
 /// The extensions of files that hold a module.
@@ -28,7 +32,7 @@ pub(super) struct Project {
     pub tasks: Vec<Task>,
     /// From EIO.cfg.
     pub signals: Vec<Signal>,
-    pub cross_connections: Vec<CrossConnection>,
+    pub wiring: Wiring,
     /// `NoOfRetry` of SYS.cfg.
     pub retry_limit: Option<u32>,
     /// Every attribute in the configuration files, for `ReadCfgData`: `/MOC/ARM/rob1_1/upper_joint_bound` and its value.
@@ -99,42 +103,17 @@ pub(super) struct Signal {
     pub name: String,
     pub kind: SignalKind,
     pub default: f64,
-    /// The device and its bits, lowest first. Signals that share a bit are views of the same wire.
-    pub wiring: Option<(String, Vec<u32>)>,
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum SignalKind {
-    Di,
-    Do,
-    Ai,
-    Ao,
-    Gi,
-    Go,
+/// The routine that a program starts in.
+fn entry<'a>(request: &Request<'a>) -> &'a str {
+    request.entry.unwrap_or(USUAL_ENTRY)
 }
 
-/// A digital signal that follows others.
-#[derive(Clone, Debug)]
-pub(super) struct CrossConnection {
-    pub result: String,
-    /// In the cell file's language of conditions.
-    pub condition: String,
-    pub span: Span,
-}
-
-/// What the command line asks for.
-pub(super) struct Request<'a> {
-    pub paths: &'a [PathBuf],
-    pub entry: Option<&'a str>,
-    /// `check` takes every program in a folder, and needs no entry routine.
-    pub check_only: bool,
-}
-
-impl Request<'_> {
-    fn entry(&self) -> &str {
-        self.entry.unwrap_or(USUAL_ENTRY)
-    }
+/// `check` takes every program in a folder, and needs no entry routine.
+fn is_check(request: &Request) -> bool {
+    request.goal < Goal::Lower
 }
 
 /// One of the programs that the paths hold.
@@ -160,7 +139,7 @@ enum Standing {
     Described,
 }
 
-/// The programs at the paths: at most one unless `check_only`, and none only after an error has been reported.
+/// The programs at the paths: at most one for a run, and none only after an error has been reported.
 pub(super) fn load(
     request: &Request,
     sources: &mut Sources,
@@ -171,11 +150,11 @@ pub(super) fn load(
     let choices: Vec<&Candidate> = candidates.iter().filter(|candidate| candidate.standing == best).collect();
     if choices.len() > 1 && best != Standing::Library {
         diagnostics.report(list_choices(request, &choices));
-        if !request.check_only {
+        if !is_check(request) {
             return Ok(Vec::new());
         }
     }
-    if !request.check_only {
+    if !is_check(request) {
         candidates.retain(|candidate| candidate.standing == best);
         candidates.truncate(1);
     }
@@ -194,12 +173,12 @@ pub(super) fn load(
 }
 
 fn list_choices(request: &Request, choices: &[&Candidate]) -> Diagnostic {
-    let (code, advice) = match request.check_only {
+    let (code, advice) = match is_check(request) {
         true => (codes::SEVERAL_PROGRAMS_CHECKED, "each is checked by itself; to run one, name it like this:"),
         false => (codes::SEVERAL_PROGRAMS, "name one of them like this:"),
     };
     let lines: String = choices.iter().map(|choice| format!("\n{}", as_arguments(&choice.paths))).collect();
-    let message = format!("there are {} programs here, each with its own `{}`", choices.len(), request.entry());
+    let message = format!("there are {} programs here, each with its own `{}`", choices.len(), entry(request));
     Diagnostic::new(code, None, message).help(format!("{advice}{lines}"))
 }
 

@@ -22,8 +22,7 @@ pub(super) fn modules(
         remarks.push(Diagnostic::new(codes::PROGRAM_FILE, span, message).help(help));
     };
     let form = "write it as `<Program><Module>Name.mod</Module></Program>`";
-    // The XML reader recurses for each level.
-    if nests_deeply(text) {
+    if taktc_runtime::xml::nests_too_deep(text) {
         fault(0..0, "this is not a list of modules".into(), form);
         return Ok(Vec::new());
     }
@@ -52,17 +51,4 @@ pub(super) fn modules(
         }
     }
     Ok(modules)
-}
-
-fn nests_deeply(xml: &str) -> bool {
-    let mut depth = 0_usize;
-    xml.split('<').skip(1).any(|tag| {
-        let is_empty = tag.split('>').next().is_some_and(|tag| tag.ends_with('/'));
-        match tag.as_bytes().first() {
-            Some(b'/') => depth = depth.saturating_sub(1),
-            Some(b'?' | b'!') => {}
-            _ => depth += usize::from(!is_empty),
-        }
-        depth > crate::source::MAX_NESTING
-    })
 }

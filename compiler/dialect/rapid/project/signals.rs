@@ -1,7 +1,10 @@
 //! The signals and cross connections of EIO.cfg.
 
+use taktc_runtime::dialect::rapid::library::wiring::{Actor, CrossConnection, Wired, Wiring};
+use taktc_runtime::image::SignalKind;
+
 use super::config::{Configuration, Entry};
-use super::{CrossConnection, Signal, SignalKind};
+use super::Signal;
 use crate::diagnostic::Diagnostic;
 
 /// The system outputs that are on while a program runs in automatic mode.
@@ -18,12 +21,15 @@ const STATES_THAT_HOLD: &[&str] = &[
 ];
 const WIDEST_SIGNAL_BITS: usize = 32;
 
-pub(super) fn signals(configuration: &Configuration, remarks: &mut Vec<Diagnostic>) -> Vec<Signal> {
-    let mut signals: Vec<Signal> = Vec::new();
+pub(super) fn read(configuration: &Configuration, remarks: &mut Vec<Diagnostic>) -> (Vec<Signal>, Wiring) {
+    let (mut signals, mut wiring) = (Vec::new(), Wiring::default());
     let mut seen = rustc_hash::FxHashSet::default();
     for entry in configuration.section("EIO_SIGNAL") {
         match signal(entry) {
-            Ok(signal) if seen.insert(signal.name.to_lowercase()) => signals.push(signal),
+            Ok((signal, wired)) if seen.insert(signal.name.to_lowercase()) => {
+ signals.push(signal);
+ wiring.signals.push(wired);
+}
             Ok(_) => {}
             Err(fault) => remarks.push(*fault),
         }
@@ -36,10 +42,16 @@ pub(super) fn signals(configuration: &Configuration, remarks: &mut Vec<Diagnosti
                 .for_each(|signal| signal.default = 1.0);
         }
     }
-    signals
+    let connections = configuration.section("EIO_CROSS").filter_map(cross_connection);
+    // One that involves a signal which EIO.cfg does not list, such as a safety signal, is left out.
+    let is_known = |name: &String| seen.contains(&name.to_lowercase());
+    wiring.cross_connections = connections
+        .filter(|connection| is_known(&connection.result) && connection.actors.iter().all(|actor| is_known(&actor.signal)))
+        .collect();
+    (signals, wiring)
 }
 
-fn signal(entry: &Entry) -> Result<Signal, Box<Diagnostic>> {
+fn signal(entry: &Entry) -> Result<(Signal, Wired), Box<Diagnostic>> {
     let name = entry.get("Name").ok_or_else(|| entry.fault("this signal has no name", "add `-Name \"...\"`"))?;
     let kind = match entry.get("SignalType").or(entry.get("Type")).unwrap_or_default().to_uppercase().as_str() {
         "DI" => SignalKind::Di,
@@ -56,15 +68,18 @@ fn signal(entry: &Entry) -> Result<Signal, Box<Diagnostic>> {
     let default = entry.get("Default").unwrap_or("0").parse().ok().filter(|value: &f64| value.is_finite());
     let default = default
         .ok_or_else(|| entry.fault(format!("the default of `{name}` is not a number"), "write it as `-Default 1`"))?;
-    let wiring = match (entry.get("Device").or(entry.get("Unit")), entry.get("DeviceMap").or(entry.get("UnitMap"))) {
-        (Some(device), Some(map)) if !map.is_empty() => {
-            let help = "a map is up to 32 bits, such as \"3\", \"0-7\" or \"8-15,0-7\"";
-            let bits = bits(map).ok_or_else(|| entry.fault(format!("the map of `{name}` is not valid"), help))?;
-            Some((device.to_lowercase(), bits))
-        }
-        _ => None,
-    };
-    Ok(Signal { name: name.into(), kind, default, wiring, span: entry.span })
+    let device = entry.get("Device").or(entry.get("Unit")).unwrap_or_default().to_lowercase();
+    let mut wired = Wired { name: name.into(), device, ..Wired::default() };
+    let map = entry.get("DeviceMap").or(entry.get("UnitMap")).filter(|map| !map.is_empty() && !wired.device.is_empty());
+    if matches!(kind, SignalKind::Ai | SignalKind::Ao) {
+        let limit = |name| entry.get(name).map_or(Some(0.0), |limit| limit.parse::<f64>().ok());
+        wired.limits = limit("MinLog").zip(limit("MaxLog")).filter(|(lowest, highest)| lowest < highest);
+    } else if let Some(map) = map {
+        let help = "a map is up to 32 bits, such as \"3\", \"0-7\" or \"8-15,0-7\"";
+        wired.bits = bits(map).ok_or_else(|| entry.fault(format!("the map of `{name}` is not valid"), help))?;
+        wired.limits = Some((0.0, ((1_u64 << wired.bits.len()) - 1) as f64));
+    }
+    Ok((Signal { name: name.into(), kind, default, span: entry.span }, wired))
 }
 
 fn bits(map: &str) -> Option<Vec<u32>> {
@@ -80,25 +95,14 @@ fn bits(map: &str) -> Option<Vec<u32>> {
     Some(bits)
 }
 
-/// A connection that involves a signal which EIO.cfg does not list, such as a safety signal, is left out.
-pub(super) fn cross_connections(configuration: &Configuration, signals: &[Signal]) -> Vec<CrossConnection> {
-    let known =
-        |name: &str| signals.iter().find(|signal| signal.name.eq_ignore_ascii_case(name)).map(|signal| &signal.name);
-    let connection = |entry: &Entry| {
-        let mut condition = String::new();
-        for number in 1..=5 {
-            let Some(actor) = entry.get(&format!("Act{number}")).filter(|actor| !actor.is_empty()) else { break };
-            let level = u8::from(!entry.flag(&format!("Act{number}_invert")));
-            let term = format!("{} = {level}", known(actor)?);
-            // The controller combines the actors from left to right, with no precedence.
-            condition = match number {
-                1 => term,
-                _ if entry.has(&format!("Oper{}", number - 1), "OR") => format!("({condition}) || {term}"),
-                _ => format!("({condition}) && {term}"),
-            };
-        }
-        let result = known(entry.get("Res")?)?.clone();
-        (!condition.is_empty()).then_some(CrossConnection { result, condition, span: entry.span })
+fn cross_connection(entry: &Entry) -> Option<CrossConnection> {
+    let actor = |number: u8| {
+        Some(Actor {
+            signal: entry.get(&format!("Act{number}")).filter(|actor| !actor.is_empty())?.into(),
+            is_inverted: entry.flag(&format!("Act{number}_invert")),
+            is_alternative: entry.has(&format!("Oper{}", number - 1), "OR"),
+        })
     };
-    configuration.section("EIO_CROSS").filter_map(connection).collect()
+    let actors: Vec<Actor> = (1..=5).map_while(actor).collect();
+    (!actors.is_empty()).then_some(CrossConnection { result: entry.get("Res")?.into(), actors })
 }

@@ -78,11 +78,11 @@ pub(super) fn project(
     home: PathBuf,
     remarks: &mut Vec<Diagnostic>,
 ) -> Project {
-    let signals = signals::signals(configuration, remarks);
+    let (signals, wiring) = signals::read(configuration, remarks);
     Project {
         tasks,
-        cross_connections: signals::cross_connections(configuration, &signals),
         signals,
+        wiring,
         retry_limit: configuration.named("SYS_MISC", "NoOfRetry").and_then(|entry| entry.get("Value")?.parse().ok()),
         parameters: configuration.parameters(),
         home,
@@ -103,7 +103,7 @@ pub(super) fn settle_entries(tasks: &mut Vec<Task>, request: &Request, shelf: &S
             return;
         }
     }
-    if request.check_only || !tasks.iter().any(|task| has(task, &task.entry)) {
+    if super::is_check(request) || !tasks.iter().any(|task| has(task, &task.entry)) {
         return;
     }
     for task in tasks.extract_if(.., |task| !has(task, &task.entry)) {

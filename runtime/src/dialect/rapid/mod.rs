@@ -1,9 +1,38 @@
 //! The RAPID part of the controller.
 
 pub mod error;
+pub mod library;
 pub mod setup;
 pub mod types;
 
 use super::Firmware;
 
-pub static FIRMWARE: Firmware = Firmware::PLAIN;
+pub static FIRMWARE: Firmware = Firmware {
+    natives: &[
+        library::bits::NATIVES,
+        library::clocks::NATIVES,
+        library::data::NATIVES,
+        library::dialogs::NATIVES,
+        library::files::NATIVES,
+        library::fitting::NATIVES,
+        library::folders::NATIVES,
+        library::geometry::NATIVES,
+        library::literal::NATIVES,
+        library::maths::NATIVES,
+        library::messages::NATIVES,
+        library::pendant::NATIVES,
+        library::raw_bytes::NATIVES,
+        library::signals::NATIVES,
+        library::sockets::NATIVES,
+        library::strings::NATIVES,
+        library::system::NATIVES,
+        library::text_tables::NATIVES,
+    ],
+    start: |controller| {
+        library::wiring::install(controller);
+        Ok(())
+    },
+    displays: &["tp_write", "log_event", "num_to_str", "val_to_str", "current_date", "current_time"],
+    reaches_all_data: &["get_data_val", "set_data_val", "set_all_data_val"],
+    ..Firmware::PLAIN
+};

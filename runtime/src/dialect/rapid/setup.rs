@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::library::wiring::Wiring;
 use crate::controller::Controller;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -13,8 +14,7 @@ pub struct Setup {
     pub tasks: Vec<TaskSetup>,
     /// How often one statement may be tried again.
     pub retry_limit: u32,
-    /// The signal that follows others, and its condition in the cell file's language.
-    pub cross_connections: Vec<(String, String)>,
+    pub wiring: Wiring,
     /// Every attribute of the configuration files by its path, with its value.
     pub parameters: Vec<(String, String)>,
 }

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use super::shelf::{self, Content, Shelf};
 use super::{Candidate, MODULE_EXTENSIONS, Request, Standing, USUAL_ENTRY, backup, codes, program_file};
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::dialect::rapid::project;
 use crate::source::{FileId, ReadError, find_in_any_case, has_extension, list_folder};
 
 /// Folders that are parts of the one they lie in.
@@ -160,7 +161,7 @@ impl Search<'_, '_> {
 
     /// The modules of `modules` that start a program.
     fn roots(&self, modules: &[FileId]) -> Vec<FileId> {
-        self.shelf.declaring(modules, self.request.entry())
+        self.shelf.declaring(modules, project::entry(self.request))
     }
 
     /// The modules that a program of `group` may take: its own, then those of libraries, the nearest first.
@@ -208,7 +209,7 @@ impl Search<'_, '_> {
         }
         if !picked.is_empty() {
             programs.retain(|program| picked.iter().any(|file| program.modules.contains(file)));
-        } else if self.request.check_only {
+        } else if project::is_check(self.request) {
             self.add_leftovers(&mut programs);
         }
         Ok(programs)

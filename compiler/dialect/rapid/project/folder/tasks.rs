@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Program, Search};
 use crate::diagnostic::Diagnostic;
 use crate::dialect::rapid::project::config::Configuration;
-use crate::dialect::rapid::project::{Candidate, Standing, Task, TaskKind, USUAL_TASK, codes, system};
+use crate::dialect::rapid::project::{self, Candidate, Standing, Task, TaskKind, USUAL_TASK, codes, system};
 use crate::source::{FileId, ReadError, find_in_any_case};
 
 impl Search<'_, '_> {
@@ -78,9 +78,9 @@ impl Search<'_, '_> {
         if several {
             system::settle_entries(&mut tasks, self.request, self.shelf, &mut remarks);
         }
-        if several && !in_task_folders && !self.request.check_only {
+        if several && !in_task_folders && !project::is_check(self.request) {
             let names: Vec<&str> = tasks.iter().map(|task| task.name.as_str()).collect();
-            let message = format!("each module with a `{}` runs as a task: {}", self.request.entry(), names.join(", "));
+            let message = format!("each module with a `{}` runs as a task: {}", project::entry(self.request), names.join(", "));
             remarks
                 .push(Diagnostic::new(codes::RUN_AS_TASKS, None, message).help("to run only one, name only that one"));
         }
@@ -108,8 +108,8 @@ impl Search<'_, '_> {
         if !is_one_of_several {
             task.kind = TaskKind::Normal;
             let lacks_entry = || self.shelf.declaring(&program.modules, &task.entry).is_empty();
-            if self.request.entry.is_some() || task.entry != self.request.entry() && lacks_entry() {
-                task.entry = self.request.entry().into();
+            if self.request.entry.is_some() || task.entry != project::entry(self.request) && lacks_entry() {
+                task.entry = project::entry(self.request).into();
             }
         }
         task.modules = program.modules.clone();

@@ -1,0 +1,105 @@
+//! Stop watches, and the date and the time of day.
+//!
+//! So that every run is the same, the calendar starts on Monday 2024-01-01 at 08:00:00 and follows virtual time.
+
+use std::time::Duration;
+
+use super::{bad_argument, write_text};
+use crate::controller::{Controller, Fault};
+use crate::dialect::rapid::error;
+use crate::dialect::rapid::types::Str;
+use crate::native::{Native, Ref};
+
+pub const NATIVES: &[Native] =
+    crate::natives![clk_start, clk_stop, clk_reset, clk_read, current_date, current_time, get_time];
+
+const FIRST_YEAR: u64 = 2024;
+const FIRST_SECOND: u64 = 8 * 3600;
+const DAY: u64 = 24 * 3600;
+/// A clock counts milliseconds in 32 bits.
+const LONGEST_TIME: Duration = Duration::from_millis(1 << 32);
+
+/// A `clock`. It only says whether it was ever started; its address leads to the controller's stopwatch.
+type Clock = Ref<u32>;
+
+/// A clock that is local to a routine may have the address of an earlier one, whose time it must not inherit.
+fn stopwatch(controller: &mut Controller, clock: Clock) -> u64 {
+    if clock.get() == 0 {
+        clk_reset(controller, clock);
+    }
+    clock.address().to_bits()
+}
+
+fn clk_start(controller: &mut Controller, clock: Clock) {
+    let key = stopwatch(controller, clock);
+    controller.start_stopwatch(key);
+    clock.set(1);
+}
+
+fn clk_stop(controller: &mut Controller, clock: Clock) {
+    controller.stop_stopwatch(clock.address().to_bits());
+}
+
+fn clk_reset(controller: &mut Controller, clock: Clock) {
+    controller.reset_stopwatch(clock.address().to_bits());
+}
+
+fn clk_read(controller: &mut Controller, clock: Clock, high_resolution: bool) -> Result<f64, Fault> {
+    let key = stopwatch(controller, clock);
+    let reading = controller.read_stopwatch(key);
+    if reading >= LONGEST_TIME {
+        return Err(error::ERR_OVERFLOW
+            .fault("the clock has run for more than 49 days")
+            .help("reset it with `ClkReset`"));
+    }
+    let tick = if high_resolution { 1_000 } else { 1_000_000 };
+    Ok(((reading.as_nanos() as u64 + tick / 2) / tick * tick) as f64 / 1e9)
+}
+
+/// Since the start of the calendar's first day.
+fn seconds(controller: &mut Controller) -> u64 {
+    FIRST_SECOND + controller.read_clock().nanoseconds() / 1_000_000_000
+}
+
+fn date(mut days: u64) -> String {
+    let (mut year, mut month) = (FIRST_YEAR, 1);
+    loop {
+        let is_leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+        let length = [31, 28 + u64::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month - 1];
+        if days < length {
+            return format!("{year}-{month:02}-{:02}", days + 1);
+        }
+        (days, year, month) = (days - length, year + month as u64 / 12, month % 12 + 1);
+    }
+}
+
+fn current_date(controller: &mut Controller, result: Ref<Str>) -> Result<(), Fault> {
+    let days = seconds(controller) / DAY;
+    write_text(controller, result, &date(days))
+}
+
+fn current_time(controller: &mut Controller, result: Ref<Str>) -> Result<(), Fault> {
+    let now = seconds(controller) % DAY;
+    write_text(controller, result, &format!("{:02}:{:02}:{:02}", now / 3600, now / 60 % 60, now % 60))
+}
+
+fn get_time(
+    controller: &mut Controller,
+    day: bool,
+    hour: bool,
+    minute: bool,
+    second: bool,
+    milli: bool,
+) -> Result<i32, Fault> {
+    let now = seconds(controller);
+    let milliseconds = controller.now().nanoseconds() / 1_000_000 % 1000;
+    let parts = [
+        (day, now / DAY % 7 + 1),
+        (hour, now / 3600 % 24),
+        (minute, now / 60 % 60),
+        (second, now % 60),
+        (milli, milliseconds),
+    ];
+    let chosen = parts.into_iter().find(|&(chosen, _)| chosen).map(|(_, value)| value as i32);
+    chosen.ok_or_else(|| bad_argument("GetTime needs one of \\WDay, \\Hour, \\Min, \\Sec and \\MSec"))
+}
