@@ -10,4 +10,5 @@ pub mod dialect;
 pub mod interp;
 pub mod ir;
 pub mod pipeline;
+pub mod probe;
 pub mod source;

@@ -13,6 +13,7 @@ use taktc_runtime::launch::Refusal;
 use crate::diagnostic::{Diagnostic, Diagnostics, shared};
 use crate::dialect::{self, Goal, Request};
 use crate::ir::{self, Layout, Program};
+use crate::probe::{self, Wanted};
 use crate::source::{self, ReadError, Sources};
 
 /// Which program is meant, and how to read it.
@@ -113,9 +114,23 @@ pub struct Compiled {
 }
 
 /// Optimises the program, and lays it out.
-pub fn finish(program: Program, sources: &Sources) -> Compiled {
+pub fn finish(mut program: Program, sources: &Sources) -> Compiled {
+    optimise(&mut program);
     lay_out(program, sources)
 }
+
+/// As [`finish`], with the probes that timing a cycle needs.
+pub fn finish_for_timing(mut program: Program, sources: &Sources, wanted: Wanted<'_>, optimises: bool) -> Compiled {
+    probe::time_routines(&mut program, wanted);
+    if optimises {
+        optimise(&mut program);
+    }
+    probe::leave_margins(&mut program);
+    verify(&program, "adding probes");
+    lay_out(program, sources)
+}
+
+fn optimise(_program: &mut Program) {}
 
 /// Leaves the code as the front end made it, with every statement and variable in its place.
 pub fn lay_out(program: Program, sources: &Sources) -> Compiled {

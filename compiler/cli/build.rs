@@ -11,6 +11,7 @@ use super::{Source, print};
 use crate::codegen::link::Linking;
 use crate::codegen::{self, Listing, Target};
 use crate::pipeline;
+use crate::probe::Wanted;
 use crate::source::Sources;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -58,10 +59,13 @@ impl Build {
         if let Some(output) = &output {
             spare_inputs(output, &sources, &cell.source.name)?;
         }
+        let timed = matches!(self.emit, Emit::Exe | Emit::Obj).then(|| program.clone());
+        let timed = timed.map(|program| pipeline::finish_for_timing(program, &sources, Wanted::Any, true));
         let (compiled, target) = (pipeline::finish(program, &sources), self.target.unwrap_or_default());
+        let object = || codegen::object(&compiled, timed.as_ref().expect("it is made for these two"), &target);
         let bytes = match self.emit {
-            Emit::Exe => self.linking.link(&codegen::object(&compiled, &target)?, &target).map_err(Refusal::usage)?,
-            Emit::Obj => codegen::object(&compiled, &target)?,
+            Emit::Exe => self.linking.link(&object()?, &target).map_err(Refusal::usage)?,
+            Emit::Obj => object()?,
             Emit::Ir => compiled.program.to_string().into(),
             Emit::Clif => codegen::listing(&compiled, &target, Listing::Clif)?.into(),
             Emit::Asm => codegen::listing(&compiled, &target, Listing::Assembly)?.into(),

@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod cycle;
 mod explain;
 mod run;
 
@@ -22,6 +23,7 @@ use crate::dialect::Goal;
 use crate::interp::Interpreter;
 use crate::ir::Program;
 use crate::pipeline::{self, Input, Translation};
+use crate::probe::Wanted;
 use crate::source::Sources;
 
 /// Front ends recurse, to a depth that the limit on nesting bounds. Pages that are never touched cost nothing.
@@ -51,6 +53,8 @@ enum Command {
     Check(check::Check),
     /// Compile and run on the simulated controller
     Run(run::Run),
+    /// Run, and report the cycle time and where it goes
+    Cycle(cycle::Cycle),
     /// Write a standalone executable
     Build(build::Build),
     /// Explain a diagnostic
@@ -75,6 +79,7 @@ impl Command {
         match self {
             Self::Check(command) => command.execute(),
             Self::Run(command) => command.execute(),
+            Self::Cycle(command) => command.execute(),
             Self::Build(command) => command.execute(),
             Self::Explain(command) => command.execute(),
             Self::Completions { shell } => {
@@ -140,13 +145,18 @@ impl Source {
     fn with_engine<R>(
         &self,
         cell: Cell,
+        probes: Option<Wanted<'_>>,
         run: impl FnOnce(Arc<Image>, &mut dyn Engine, Cell) -> Result<R, Refusal>,
     ) -> Result<R, Refusal> {
         let (program, sources) = self.lower(&cell)?;
         // For tests, which compare the three ways.
         let way = std::env::var("TAKTC_ENGINE").unwrap_or_default();
-        let finish = if matches!(&*way, "interpreter" | "unoptimised") { pipeline::lay_out } else { pipeline::finish };
-        let compiled = finish(program, &sources);
+        let optimises = !matches!(&*way, "interpreter" | "unoptimised");
+        let compiled = match probes {
+            Some(wanted) => pipeline::finish_for_timing(program, &sources, wanted, optimises),
+            None if optimises => pipeline::finish(program, &sources),
+            None => pipeline::lay_out(program, &sources),
+        };
         drop(sources);
         if way == "interpreter" {
             return run(compiled.image.clone(), &mut Interpreter::new(&compiled, ()), cell);

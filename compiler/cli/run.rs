@@ -17,6 +17,6 @@ pub(super) struct Run {
 impl Run {
     pub fn execute(self) -> Result<Exit, Refusal> {
         let cell = self.source.input.cell(self.options.cell.as_deref())?;
-        self.source.with_engine(cell, |image, engine, cell| launch::run(image, engine, cell, self.options))
+        self.source.with_engine(cell, None, |image, engine, cell| launch::run(image, engine, cell, self.options))
     }
 }

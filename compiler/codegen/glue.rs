@@ -1,6 +1,8 @@
 //! The few functions that stand between the program's code and the runtime.
 
-use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, TrapCode, Value, types};
+use cranelift_codegen::ir::{
+    AbiParam, InstBuilder, MemFlagsData, Signature, StackSlotData, StackSlotKind, TrapCode, Value, types,
+};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch};
 use cranelift_module::{DataDescription, FuncId, Linkage, Module};
 use taktc_runtime::executable::MAIN_SYMBOL;
@@ -44,7 +46,7 @@ pub(super) fn poll(module: &mut dyn Module, program: &Program, symbols: &Symbols
 /// The runtime's `StartFunction`.
 pub(super) fn start(module: &mut dyn Module, program: &Program, symbols: &Symbols) -> Result<FuncId, Error> {
     let signature = signature(module.isa().default_call_conv(), [Type::I32, Type::I64], [Type::Bool]);
-    let id = module.declare_function("taktc_start", Linkage::Local, &signature)?;
+    let id = module.declare_function(&format!("taktc_start.{}", symbols.poll.as_u32()), Linkage::Local, &signature)?;
     define(module, id, |module, builder, parameters| {
         let blocks: Vec<_> = program.entries.iter().map(|_| builder.create_block()).collect();
         let (mut switch, unknown) = (Switch::new(), builder.create_block());
@@ -64,29 +66,41 @@ pub(super) fn start(module: &mut dyn Module, program: &Program, symbols: &Symbol
     })
 }
 
-/// C's `main`, which hands the start function and the image to the runtime.
-pub(super) fn main(module: &mut dyn Module, start: FuncId, image: Vec<u8>) -> Result<FuncId, Error> {
+/// C's `main`, which hands the runtime the start function and the image of each `Variant`.
+pub(super) fn main(module: &mut dyn Module, variants: [(FuncId, Vec<u8>); 2]) -> Result<FuncId, Error> {
     let c_function = |parameters: &[types::Type]| Signature {
         params: parameters.iter().copied().map(AbiParam::new).collect(),
         returns: vec![AbiParam::new(types::I32)],
         call_conv: module.isa().default_call_conv(),
     };
-    let (own, runtime) =
-        (c_function(&[types::I32, POINTER]), c_function(&[types::I32, POINTER, POINTER, POINTER, POINTER]));
+    let (own, runtime) = (c_function(&[types::I32, POINTER]), c_function(&[types::I32, POINTER, POINTER]));
     let id = module.declare_function("main", Linkage::Export, &own)?;
     let runtime = module.declare_function(MAIN_SYMBOL, Linkage::Import, &runtime)?;
-    let (data, length) = (module.declare_data("taktc_image", Linkage::Local, false, false)?, image.len());
-    let mut description = DataDescription::new();
-    description.define(image.into());
-    module.define_data(data, &description)?;
+    let mut parts = Vec::new();
+    for (start, image) in variants {
+        let (data, length, mut description) =
+            (module.declare_anonymous_data(false, false)?, image.len(), DataDescription::new());
+        description.define(image.into());
+        module.define_data(data, &description)?;
+        parts.push((start, data, length));
+    }
     define(module, id, |module, builder, parameters| {
-        let start = module.declare_func_in_func(start, builder.func);
-        let start = builder.ins().func_addr(POINTER, start);
-        let data = module.declare_data_in_func(data, builder.func);
-        let data = builder.ins().symbol_value(POINTER, data);
-        let length = builder.ins().iconst(POINTER, length as i64);
+        let mut words = Vec::new();
+        for (start, data, length) in parts {
+            let (start, data) =
+                (module.declare_func_in_func(start, builder.func), module.declare_data_in_func(data, builder.func));
+            words.push(builder.ins().func_addr(POINTER, start));
+            words.push(builder.ins().symbol_value(POINTER, data));
+            words.push(builder.ins().iconst(POINTER, length as i64));
+        }
+        let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, words.len() as u32 * POINTER.bytes(), 3);
+        let slot = builder.create_sized_stack_slot(slot);
+        let variants = builder.ins().stack_addr(POINTER, slot, 0);
+        for (word, offset) in words.into_iter().zip((0..).step_by(POINTER.bytes() as usize)) {
+            builder.ins().store(MemFlagsData::trusted(), word, variants, offset);
+        }
         let runtime = module.declare_func_in_func(runtime, builder.func);
-        let call = builder.ins().call(runtime, &[parameters[0], parameters[1], start, data, length]);
+        let call = builder.ins().call(runtime, &[parameters[0], parameters[1], variants]);
         let status = builder.inst_results(call)[0];
         builder.ins().return_(&[status]);
     })

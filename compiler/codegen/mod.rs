@@ -121,8 +121,9 @@ fn define(
     let poll = module.declare_anonymous_function(&signature(CallConv::PreserveAll, [], []))?;
     let mut symbols = Symbols { functions: SecondaryMap::new(), poll };
     for &id in &reachable {
-        // Named, so that profilers and debuggers can show it.
-        let name = format!("{}.{id}", program.functions[id].name.replace(|c: char| !c.is_ascii_alphanumeric(), "_"));
+        // Named, so that profilers and debuggers can show it. The last number tells apart the programs of one object.
+        let name = program.functions[id].name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        let name = format!("{name}.{id}.{}", poll.as_u32());
         let signature = function_signature(&program.functions[id]);
         symbols.functions[id] = Some(module.declare_function(&name, cranelift_module::Linkage::Local, &signature)?);
     }

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use cranelift_object::{ObjectBuilder, ObjectModule};
+use taktc_runtime::image::Image;
 
 use super::{Error, Target, define, glue};
 use crate::pipeline::Compiled;
@@ -16,10 +17,15 @@ fn module(target: &Target) -> Result<ObjectModule, Error> {
 }
 
 /// An object file with `main`, the code and the image. It needs only the runtime archive and the C library.
-pub fn object(compiled: &Compiled, target: &Target) -> Result<Vec<u8>, Error> {
+/// `timed` is the same program with the probes that `--cycle` needs.
+pub fn object(compiled: &Compiled, timed: &Compiled, target: &Target) -> Result<Vec<u8>, Error> {
     let mut module = module(target)?;
-    let start = define(&mut module, compiled, false, &mut |_, _| {})?;
-    glue::main(&mut module, start, compiled.image.to_bytes()?)?;
+    // Only a report quotes the source.
+    let mut image = Image::clone(&compiled.image);
+    image.files.iter_mut().for_each(|file| file.text = Default::default());
+    let plain = (define(&mut module, compiled, false, &mut |_, _| {})?, image.to_bytes()?);
+    let timed = (define(&mut module, timed, false, &mut |_, _| {})?, timed.image.to_bytes()?);
+    glue::main(&mut module, [plain, timed])?;
     Ok(module.finish().emit()?)
 }
 

@@ -11,6 +11,7 @@ use crate::image::Image;
 use crate::launch::{self, Refusal};
 use crate::options::RunOptions;
 use crate::outcome::Exit;
+use crate::report::{self, CycleOptions};
 
 /// The name by which the program's object file calls [`taktc_main`].
 pub const MAIN_SYMBOL: &str = "taktc_main";
@@ -18,24 +19,36 @@ pub const MAIN_SYMBOL: &str = "taktc_main";
 /// A robot program compiled by taktc. Standard output is its pendant.
 #[derive(Parser)]
 struct Arguments {
+    /// Report the cycle time and where it goes, in place of showing the pendant
+    #[arg(long)]
+    cycle: bool,
+    #[command(flatten)]
+    report: CycleOptions,
     #[command(flatten)]
     run: RunOptions,
 }
 
-/// # Safety
-/// The first two are the arguments of C's `main`. The rest are a program's code and its image, as taktc emitted them.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn taktc_main(
-    count: c_int,
-    arguments: *const *const c_char,
+/// A program's code and its image, as the object file lays them out.
+#[repr(C)]
+pub struct Variant {
     start: StartFunction,
     image: *const u8,
     image_length: usize,
-) -> c_int {
-    // SAFETY: the object file passes its own constant data.
-    let image = unsafe { std::slice::from_raw_parts(image, image_length) };
+}
+
+/// # Safety
+/// The first two are the arguments of C's `main`. The third is what taktc emitted: the plain program, and the one with
+/// the probes that `--cycle` needs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn taktc_main(count: c_int, arguments: *const *const c_char, variants: &[Variant; 2]) -> c_int {
     // SAFETY: these are the arguments of `main`.
     let arguments = Arguments::parse_from(unsafe { crate::platform::start_process(count, arguments) });
+    if !arguments.cycle && arguments.report != CycleOptions::default() {
+        return Refusal::usage("the options of a report need `--cycle`").report() as c_int;
+    }
+    let Variant { start, image, image_length } = variants[usize::from(arguments.cycle)];
+    // SAFETY: the object file passes its own constant data.
+    let image = unsafe { std::slice::from_raw_parts(image, image_length) };
     let Some(mut image) = Image::from_bytes(image) else {
         return Refusal::usage("this program was linked with the runtime of another version of taktc").report()
             as c_int;
@@ -55,5 +68,8 @@ fn run(image: Image, engine: &mut MachineCode, arguments: Arguments) -> Result<E
         (None, Some(embedded)) => Cell::parse(embedded.clone())?,
         (None, None) => Cell::default(),
     };
+    if arguments.cycle {
+        return report::cycle(Arc::new(image), engine, cell, arguments.run, &arguments.report);
+    }
     launch::run(Arc::new(image), engine, cell, arguments.run)
 }

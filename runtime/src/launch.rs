@@ -10,6 +10,7 @@ use crate::host::{Host, Pendant};
 use crate::image::Image;
 use crate::options::RunOptions;
 use crate::outcome::{Exit, Outcome};
+use crate::report::trace;
 use crate::time::Time;
 use crate::{scheduler, state_file};
 
@@ -58,13 +59,15 @@ pub fn prepare(
         set.map_err(|why| Refusal::usage(format!("--set {name}={value}: {why}")))?;
     }
     Rules::install(&mut controller)?;
+    trace::start(&mut controller)?;
     Ok(controller)
 }
 
-/// Explains what went wrong, if anything did, and saves the persistent data.
+/// Explains what went wrong, if anything did, and saves the persistent data and the trace.
 pub fn conclude(controller: &mut Controller, outcome: &Outcome) -> Result<Exit, Refusal> {
     crate::host::print_error(&outcome.explain(&controller.image));
     state_file::save(controller)?;
+    trace::finish(controller)?;
     Ok(outcome.exit())
 }
 

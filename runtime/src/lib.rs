@@ -24,6 +24,7 @@ pub mod options;
 pub mod outcome;
 mod platform;
 pub mod replace;
+pub mod report;
 pub mod scheduler;
 mod state_file;
 pub mod time;

@@ -25,6 +25,9 @@ pub struct RunOptions {
     /// Keep pace with the wall clock
     #[arg(long)]
     pub realtime: bool,
+    /// Write joints, tool position and signals over time
+    #[arg(long, value_name = "FILE.csv")]
+    pub trace: Option<PathBuf>,
     /// Where the program's files are read and written [default: read beside the program, write to a scratch copy]
     #[arg(long, value_name = "DIR")]
     pub home: Option<PathBuf>,

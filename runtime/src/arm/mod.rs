@@ -165,7 +165,10 @@ impl Controller {
     /// Queues a move of the current statement. If it is refused, nothing has changed: see [`Self::motion_fault`].
     pub fn queue_move(&mut self, id: ArmId, order: &Move) -> Result<MoveId, MotionError> {
         let tag = self.site().0.into();
-        self.command_arm(id, |planner| planner.push(order, tag))
+        let queued = self.command_arm(id, |planner| planner.push(order, tag))?;
+        let tool = if order.frames.stationary_tool { order.frames.object } else { order.frames.tool };
+        self.emit(Event::MoveQueued { arm: id, id: queued, tool });
+        Ok(queued)
     }
 
     /// Holds, resumes, clears, overrides or places the arm.
@@ -200,9 +203,6 @@ impl Controller {
     fn update_arm(&mut self, id: ArmId) {
         let (now, planner) = (self.now().seconds(), &self.arm_mut(id).planner);
         if planner.now() < now {
-            if !planner.is_idle() {
-                self.emit(Event::ArmMoved { arm: id });
-            }
             self.arm_mut(id).planner.advance(now);
             self.report_moves(id);
         }

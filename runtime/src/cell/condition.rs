@@ -166,6 +166,18 @@ impl Condition {
         }
     }
 
+    pub(crate) fn read_margins(&self, controller: &Controller, margins: &mut Vec<f64>) {
+        match self {
+            Self::Compare(left, _, right) => {
+                let number = |term: &Term| term.value(controller).and_then(|value| value.as_number()).unwrap_or(0.0);
+                margins.push(number(left) - number(right));
+            }
+            Self::Not(inner) => inner.read_margins(controller, margins),
+            Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|part| part.read_margins(controller, margins)),
+            _ => {}
+        }
+    }
+
     /// The data that it reads, by which it can change without a signal changing.
     pub fn data(&self) -> Vec<&Place> {
         match self {

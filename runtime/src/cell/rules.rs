@@ -57,6 +57,12 @@ impl Rules {
         Ok(())
     }
 
+    /// Appends by how much each comparison in a rule is off.
+    pub(crate) fn read_margins(&self, controller: &Controller, margins: &mut Vec<f64>) {
+        let conditions = self.rules.iter().filter_map(|rule| rule.condition.as_ref());
+        conditions.for_each(|condition| condition.read_margins(controller, margins));
+    }
+
     /// Whether a rule must be tested as the program computes, and not only when a signal changes.
     pub fn watch_data(&self) -> bool {
         self.watch_data

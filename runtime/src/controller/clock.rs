@@ -7,6 +7,8 @@ use crate::time::Time;
 
 /// The most statements that run between two looks at the outside world.
 const LONGEST_BUDGET: u64 = 1 << 20;
+/// The same while the clock is watched, so that computing is booked near its line. A prime falls in step with no loop.
+const WATCHED_BUDGET: u64 = 997;
 /// How often a busy task yields while cell rules watch its data, or while the wall clock is followed.
 const WATCHED_TURN: Duration = Duration::from_millis(1);
 
@@ -29,6 +31,7 @@ pub(crate) struct Clock {
     pub timers: Vec<Timer>,
     /// The budget at the moment `now`.
     granted: i64,
+    is_watched: bool,
 }
 
 impl Controller {
@@ -74,10 +77,28 @@ impl Controller {
 
     /// Moves the clock on, firing each timer on the way.
     pub(crate) fn advance_to(&mut self, time: Time) {
-        while let Some(timer) = self.state.clock.timers.pop_if(|timer| timer.at <= time) {
-            self.state.clock.now = timer.at;
+        while let Some(&timer) = self.state.clock.timers.last().filter(|timer| timer.at <= time) {
+            self.set_clock(timer.at);
+            self.state.clock.timers.pop();
             (timer.action)(self, timer.argument);
             self.notify_change();
+        }
+        self.set_clock(time);
+    }
+
+    /// From now on observers see each step of the clock, with the arms up to date.
+    pub fn watch_clock(&mut self) {
+        self.state.clock.is_watched = true;
+    }
+
+    #[inline]
+    fn set_clock(&mut self, time: Time) {
+        while self.state.clock.is_watched && self.now() < time {
+            let from = self.now();
+            let looks = self.observers.iter().map(|observer| observer.next_look(self));
+            self.state.clock.now = looks.filter(|&look| look > from).fold(time, Time::min);
+            self.update_arms();
+            self.emit(Event::TimePassed { from });
         }
         self.state.clock.now = time;
     }
@@ -118,6 +139,9 @@ impl Controller {
         let until_event =
             limits.into_iter().flatten().min().map(|at| ((at - now).as_nanos() as u64).div_ceil(statement));
         let turn = self.state.tasks.has_rival(now).then_some(self.state.tasks.turn_left);
-        until_event.into_iter().chain(turn).fold(LONGEST_BUDGET, u64::min)
+        until_event
+            .into_iter()
+            .chain(turn)
+            .fold(if self.state.clock.is_watched { WATCHED_BUDGET } else { LONGEST_BUDGET }, u64::min)
     }
 }

@@ -2,11 +2,11 @@
 
 use std::any::Any;
 
-use taktc_motion::MoveRecord;
+use taktc_motion::{MoveId, MoveRecord, Pose};
 
 use super::{Awaited, Controller, TaskId};
 use crate::arm::ArmId;
-use crate::image::{SignalId, SiteId};
+use crate::image::{RoutineId, SignalId, SiteId};
 use crate::outcome::Ending;
 use crate::time::Time;
 
@@ -15,9 +15,15 @@ const MOST_NOTES: usize = 200;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Event<'a> {
-    /// An arm has moved since its planner's own time, and the planner is about to be brought up to the present.
-    ArmMoved {
+    /// The clock has gone on to the present, and the arms with it. Only after [`Controller::watch_clock`].
+    TimePassed {
+        from: Time,
+    },
+    /// The running task has sent a move, whose target is for this tool on the flange.
+    MoveQueued {
         arm: ArmId,
+        id: MoveId,
+        tool: Pose,
     },
     MoveEnded {
         arm: ArmId,
@@ -42,10 +48,18 @@ pub enum Event<'a> {
         signal: SignalId,
         value: f64,
     },
+    /// Only in a program with [`crate::report::probes`].
+    RoutineEntered(RoutineId),
+    RoutineLeft,
 }
 
 pub trait Observer: Any {
     fn observe(&mut self, controller: &Controller, event: Event<'_>);
+
+    /// The latest time at which it wants the next [`Event::TimePassed`].
+    fn next_look(&self, _controller: &Controller) -> Time {
+        Time::NEVER
+    }
 
     /// Called between two turns. It may end the run.
     fn review(&mut self, _controller: &Controller) -> Option<Ending> {
@@ -65,6 +79,10 @@ pub struct Note {
 impl Controller {
     pub fn add_observer(&mut self, observer: impl Observer) {
         self.observers.push(Box::new(observer));
+    }
+
+    pub fn observer<T: Observer>(&self) -> Option<&T> {
+        self.observers.iter().find_map(|observer| (&**observer as &dyn Any).downcast_ref())
     }
 
     /// Takes an observer back, to read what it has gathered.

@@ -24,7 +24,8 @@ pub enum Dialect {
     Sympas,
 }
 
-const SHARED_NATIVES: &[&[Native]] = &[native::core::NATIVES, crate::controller::stepping::NATIVES];
+const SHARED_NATIVES: &[&[Native]] =
+    &[native::core::NATIVES, crate::controller::stepping::NATIVES, crate::report::probes::NATIVES];
 
 pub struct Firmware {
     pub natives: &'static [&'static [Native]],

@@ -18,6 +18,7 @@ pub struct Home {
     root: PathBuf,
     overlay: Option<Overlay>,
     uses: Cell<u64>,
+    pub(super) was_read: Cell<bool>,
 }
 
 #[derive(Default)]
@@ -69,7 +70,7 @@ fn locate(root: &Path, parts: &[&str]) -> Result<PathBuf> {
 impl Home {
     pub(super) fn in_place(folder: &Path) -> Result<Self> {
         fs::create_dir_all(folder)?;
-        Ok(Self { root: folder.canonicalize()?, overlay: None, uses: Cell::new(0) })
+        Ok(Self { root: folder.canonicalize()?, overlay: None, uses: Cell::new(0), was_read: Cell::new(false) })
     }
 
     pub(super) fn with_scratch_copy(folder: &Path) -> Self {
@@ -77,6 +78,7 @@ impl Home {
             root: folder.canonicalize().unwrap_or_else(|_| folder.into()),
             overlay: Some(Overlay::default()),
             uses: Cell::new(0),
+            was_read: Cell::new(false),
         }
     }
 
@@ -101,7 +103,9 @@ impl Home {
 
     /// The real path at which an existing file or folder may be read.
     pub fn for_reading(&self, name: &str) -> Result<PathBuf> {
-        self.layers(&parts(name)?)?.into_iter().next().ok_or_else(|| ErrorKind::NotFound.into())
+        let path = self.layers(&parts(name)?)?.into_iter().next().ok_or(ErrorKind::NotFound)?;
+        self.was_read.set(true);
+        Ok(path)
     }
 
     /// The real path at which a file may be created, changed or replaced. Its folder must exist.

@@ -58,6 +58,11 @@ impl Host {
         }
     }
 
+    /// Whether the program has had input whose end cannot be foreseen: from a file, a socket or the operator.
+    pub(crate) fn has_read_input(&self) -> bool {
+        self.home.was_read.get() || self.pendant.has_answered || self.sockets.was_used()
+    }
+
     /// Why the world outside wants the run to end, if it does.
     pub(crate) fn ending(&self) -> Option<Ending> {
         self.interrupted.load(Ordering::Relaxed).then_some(Ending::Interrupted).or_else(|| self.pendant.ending())

@@ -1,5 +1,6 @@
 //! The teach pendant: lines of text out, the operator's answers in.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::io::{self, BufRead, ErrorKind, IsTerminal, Read, Write};
 use std::sync::Arc;
@@ -34,12 +35,27 @@ pub struct Pendant {
     script: Option<VecDeque<String>>,
     /// Set while standard input is read, when Ctrl-C cannot wait for the run to notice it.
     reading: Arc<AtomicBool>,
+    pub(super) has_answered: bool,
+    is_holding: Cell<bool>,
+    /// Whether the terminal's last line is a status, which must go before anything else is written.
+    shows_status: bool,
 }
 
 impl Pendant {
     fn new(screen: Screen, is_terminal: bool, script: Option<VecDeque<String>>) -> Self {
-        let (pending, reading) = (String::new(), Arc::default());
-        Self { screen, is_terminal, pending, pending_since: None, mid_line: false, write_error: None, script, reading }
+        Self {
+            screen,
+            is_terminal,
+            pending: String::new(),
+            pending_since: None,
+            mid_line: false,
+            write_error: None,
+            script,
+            reading: Arc::default(),
+            has_answered: false,
+            is_holding: Cell::new(false),
+            shows_status: false,
+        }
     }
 
     pub fn on_standard_output() -> Self {
@@ -71,7 +87,8 @@ impl Pendant {
         }
         self.pending.push_str(text);
         self.mid_line = !text.ends_with('\n');
-        if self.is_terminal || self.pending.len() >= BUFFER_BYTES {
+        let is_held = self.is_holding.get() && self.pending.len() < CAPTURED_BYTES;
+        if !is_held && (self.is_terminal || self.pending.len() >= BUFFER_BYTES) {
             self.flush();
         }
     }
@@ -105,6 +122,7 @@ impl Pendant {
         self.reading.store(true, Ordering::Relaxed);
         let length = io::stdin().lock().take(LONGEST_ANSWER).read_until(b'\n', &mut line);
         self.reading.store(false, Ordering::Relaxed);
+        self.has_answered |= !line.is_empty();
         (length.ok()? > 0).then(|| decode(line, CodePage::WESTERN).trim_end_matches('\n').into())
     }
 
@@ -118,8 +136,32 @@ impl Pendant {
         }
     }
 
+    /// Keeps new text from being shown, short of a question, until this is taken back or the text is dropped.
+    pub(crate) fn hold_text(&self, is_holding: bool) {
+        self.is_holding.set(is_holding);
+    }
+
+    /// Drops what is held, but for the end of a line that may have been begun.
+    pub(crate) fn drop_held_text(&mut self) {
+        if self.is_holding.take() {
+            self.pending.truncate(self.pending.find('\n').map_or(0, |end| end + 1));
+            self.mid_line &= self.pending.is_empty();
+        }
+    }
+
+    /// Puts a line on the terminal of standard error, in place of the last such. An empty one clears it.
+    pub(crate) fn show_status(&mut self, status: &str) {
+        if self.shows_status || !status.is_empty() && !self.mid_line {
+            super::print_error(&format!("\r\x1b[K{status}"));
+            self.shows_status = !status.is_empty();
+        }
+    }
+
     pub fn flush(&mut self) {
         self.pending_since = None;
+        if !self.pending.is_empty() {
+            self.show_status("");
+        }
         let show = |out: &mut dyn Write| out.write_all(self.pending.as_bytes()).and_then(|()| out.flush());
         let result = match self.screen {
             _ if self.pending.is_empty() => return,
@@ -135,7 +177,7 @@ impl Pendant {
 
     /// Shows what has been held back long enough, or all of it if the run is about to sleep.
     pub(super) fn show_pending(&mut self, at_once: bool) {
-        if self.pending.is_empty() || self.screen == Screen::Captured {
+        if self.pending.is_empty() || self.screen == Screen::Captured || self.is_holding.get() && !at_once {
             return;
         }
         if at_once || self.pending_since.get_or_insert_with(Instant::now).elapsed() > LONGEST_DELAY {
