@@ -211,7 +211,8 @@ fn exceed(text: &mut String, report: &Report<'_>, limit: f64) {
         Some(routine) => match &routine.per_call {
             Some(call) => (format!("the longest call of {}", routine.name), call.max_s.0),
             None => {
-                return *text += &format!("error: no call of {} has ended, so --max-time does not hold\n", routine.name);
+                return *text +=
+                    &format!("error: no call of {} has ended, so --max-time does not hold\n", routine.name);
             }
         },
     };

@@ -20,16 +20,7 @@ pub fn write(out: &mut dyn Write, report: &Report<'_>) -> io::Result<()> {
     let (headline, explanation) = headline(report);
     writeln!(out, "{headline}")?;
     explanation.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
-    if let Some(routine) = &report.routine {
-        match &routine.per_call {
-            Some(call) => {
-                let (calls, min, mean, max) =
-                    (count(routine.calls as f64, "call"), call.min_s.0, call.mean_s.0, call.max_s.0);
-                writeln!(out, "\n{}: min {min:.3} s, mean {mean:.3} s, max {max:.3} s in {calls}", routine.name)?;
-            }
-            None => writeln!(out, "\n{}: no call of it has ended", routine.name)?,
-        }
-    }
+    per_call(report).iter().try_for_each(|line| writeln!(out, "\n{line}"))?;
     if report.cycle_time_s.0 >= LEAST_SHOWN_S {
         [split, routines, moves, lines].iter().try_for_each(|table| table(report).write(out))?;
     }
@@ -90,6 +81,14 @@ pub fn headline(report: &Report<'_>) -> (String, Vec<String>) {
         });
     }
     (headline, lines)
+}
+
+/// The answer to `--routine`.
+pub fn per_call(report: &Report<'_>) -> Option<String> {
+    let routine = report.routine.as_ref()?;
+    let Some(call) = &routine.per_call else { return Some(format!("{}: no call of it has ended", routine.name)) };
+    let [min, mean, max] = [call.min_s, call.mean_s, call.max_s].map(seconds);
+    Some(format!("{}: min {min}, mean {mean}, max {max} in {}", routine.name, count(routine.calls as f64, "call")))
 }
 
 fn seconds(time: Seconds) -> String {

@@ -98,7 +98,8 @@ struct Data<'a> {
     /// What the rows refer to by number.
     words: Vec<String>,
     lines: Rows,
-    moves: Rows,
+    /// By arm.
+    moves: Vec<(&'a str, Rows)>,
     pauses: Rows,
     signals: Vec<Value>,
     arms: Vec<(Value, Rows)>,
@@ -134,13 +135,25 @@ impl<'a> Data<'a> {
         let mut texts = Vec::new();
 
         let mut limits = Dictionary { known: Vec::new(), words: &mut texts };
-        let moves = log.moves.iter().map(|it| {
-            let ((file, line), limit) =
-                (place(image, it.site), limits.number(it.limit, |limit: Limit| limit.to_string()));
-            let (length, peak, stop) = (it.length_mm.into(), it.peak_mm_s.into(), it.stop_cost_s.into());
-            [it.start_s, it.time_s, file, line, it.arm.0.into(), length, peak, limit, stop]
-        });
-        let moves = Rows::new([4, 4, 0, 0, 0, 1, 0, 0, 3], moves);
+        let mut moves = Vec::new();
+        for (index, arm) in controller.arms().iter().enumerate() {
+            let rows = log.moves.iter().filter(|it| it.arm.index() == index).map(|it| {
+                let ((file, line), limit) =
+                    (place(image, it.site), limits.number(it.limit, |limit: Limit| limit.to_string()));
+                [
+                    it.start_s,
+                    it.time_s,
+                    file,
+                    line,
+                    it.length_mm.into(),
+                    it.peak_mm_s.into(),
+                    limit,
+                    it.stop_cost_s.into(),
+                ]
+            });
+            moves.push((arm.name.as_str(), Rows::new([4, 4, 0, 0, 1, 0, 0, 3], rows)));
+        }
+        moves.retain(|(_, rows)| !rows.values.is_empty());
 
         let mut kinds = Dictionary { known: Vec::new(), words: &mut texts };
         let pauses = timeline.pauses.iter().map(|it| {
@@ -170,14 +183,15 @@ impl<'a> Data<'a> {
 }
 
 fn summary(report: &Report<'_>, recording: &Recording) -> Value {
-    let (headline, explanation) = text::headline(report);
+    let (headline, mut explanation) = text::headline(report);
+    explanation.extend(text::per_call(report));
     json!({
         "program": report.program,
         "headline": headline,
         "explanation": explanation,
         "total": report.cycle_time_s,
+        "span": recording.cycle.as_ref().map_or(report.cycle_time_s.0, |cycle| cycle.times.min),
         "split": { "moving": report.moving_s, "waiting": report.waiting_s, "computing": report.computing_s },
-        "routine": report.routine,
         "routines": report.routines,
         "lines": &report.lines[..report.lines.len().min(20)],
         "advice": report.advice,
