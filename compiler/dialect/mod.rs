@@ -24,6 +24,7 @@ pub const FRONT_ENDS: &[&FrontEnd] = &[
     // BAPS2
 
     // rw_SymPas
+    &sympas::FRONT_END,
 ];
 
 pub struct FrontEnd {

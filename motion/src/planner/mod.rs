@@ -48,6 +48,8 @@ pub struct Planner {
     open: Option<Open>,
     /// When the arm starts to brake for the end of the planned steps.
     braking_from: Seconds,
+    /// The path speed at the start of the first step since the arm was placed.
+    entry_mm_s: f64,
 
     ledger: Ledger,
     records: VecDeque<MoveRecord>,
@@ -92,6 +94,7 @@ impl Planner {
             spare: Curve::default(),
             open: None,
             braking_from: 0.0,
+            entry_mm_s: 0.0,
             ledger: Ledger::EMPTY,
             records: VecDeque::new(),
         }
@@ -167,6 +170,21 @@ impl Planner {
         self.moves.push_back(Queued { id, tag, target: self.end.joints, length_mm, ending, until });
         self.replan(first_new);
         Ok(id)
+    }
+
+    /// Makes the first move after [`Planner::place`] begin at this path speed, for axes that are already under way.
+    pub fn start_at_speed(&mut self, mm_s: f64) {
+        self.entry_mm_s = mm_s;
+    }
+
+    /// Lowers the speed at the end of the last move, once the move that follows it is known.
+    pub fn limit_end_speed(&mut self, mm_s: f64) {
+        let Some(last) = self.steps.back_mut().filter(|last| last.path_rate > 0.0) else { return };
+        let speed = mm_s / last.path_rate;
+        if speed * speed < last.exit_limit {
+            last.exit_limit = speed * speed;
+            self.replan(self.steps.len() - 1);
+        }
     }
 
     /// Says that no move will follow in time: a last move that ends in a zone becomes a stop point at once.

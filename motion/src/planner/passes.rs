@@ -60,6 +60,8 @@ impl Planner {
                 let speed = before.state(before.arrival).1;
                 speed_squared = speed * speed;
             }
+        } else if self.steps[0].path_rate > 0.0 {
+            speed_squared = (self.entry_mm_s / self.steps[0].path_rate).powi(2);
         }
         let (speed_override, stop_rate) = (self.effective_override(), self.hold.and_then(|hold| hold.braking_mm_s2));
         let last = self.steps.len() - 1;

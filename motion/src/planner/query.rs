@@ -104,6 +104,11 @@ impl Planner {
         step.map_or(0.0, |step| step.state(time).1 * step.path_rate)
     }
 
+    /// The path speed with which the plan ends: zero, unless its last move ends flying.
+    pub fn end_speed_mm_s(&self) -> f64 {
+        self.steps.back().filter(|last| last.flying).map_or(0.0, |last| last.state(last.arrival).1 * last.path_rate)
+    }
+
     /// How far the arm has come. Once it is idle, that is the start of the next move.
     pub fn progress(&self) -> Progress {
         let time = self.now - self.lag();

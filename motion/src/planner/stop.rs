@@ -92,6 +92,7 @@ impl Planner {
         self.steps.clear();
         self.spans.clear();
         self.moves.clear();
+        self.entry_mm_s = 0.0;
         (self.current, self.open, self.ledger, self.braking_from) = (0, None, super::Ledger::EMPTY, self.now);
         self.end = Station::at(&self.robot, Joints::from_slice(&joints[..self.robot.axes.len()]));
         Ok(())

@@ -11,6 +11,7 @@ mod choice;
 mod events;
 mod fault;
 mod setup;
+mod shared;
 mod stored;
 
 use std::hash::{Hash, Hasher};
@@ -23,6 +24,7 @@ use taktc_motion::{Joints, MotionError, Move, MoveId, MoveRecord, Planner, Progr
 pub use self::choice::{Goal, RobotWish, load_robot};
 pub use self::events::PathEvent;
 pub use self::setup::ArmSetup;
+pub use self::shared::{Carrier, SharedAxis};
 use self::stored::StoredPath;
 use crate::controller::{Awaited, Controller, Event, Timer, TimerAction};
 use crate::image::SiteId;
@@ -46,6 +48,8 @@ pub struct Arm {
     stored: Vec<StoredPath>,
     /// The last move that has finished, and when that was noticed.
     last_move: Option<(MoveRecord, Time)>,
+    /// Its move goes on until it is stopped, so its end is no event.
+    is_endless: bool,
 }
 
 #[derive(Clone, Default)]
@@ -121,6 +125,7 @@ impl Controller {
             events: Vec::new(),
             stored: Vec::new(),
             last_move: None,
+            is_endless: false,
         });
         ArmId::from_index(all.len() - 1)
     }
@@ -164,11 +169,21 @@ impl Controller {
 
     /// Queues a move of the current statement. If it is refused, nothing has changed: see [`Self::motion_fault`].
     pub fn queue_move(&mut self, id: ArmId, order: &Move) -> Result<MoveId, MotionError> {
-        let tag = self.site().0.into();
-        let queued = self.command_arm(id, |planner| planner.push(order, tag))?;
+        self.queue_move_of(self.site(), id, order)
+    }
+
+    /// Queues a move that the statement at `site` asked for earlier.
+    pub fn queue_move_of(&mut self, site: SiteId, id: ArmId, order: &Move) -> Result<MoveId, MotionError> {
+        let queued = self.command_arm(id, |planner| planner.push(order, site.0.into()))?;
         let tool = if order.frames.stationary_tool { order.frames.object } else { order.frames.tool };
         self.emit(Event::MoveQueued { arm: id, id: queued, tool });
         Ok(queued)
+    }
+
+    /// Says whether the moves that follow are only as long as they are because they must have some end. Such a move
+    /// neither keeps the run going nor counts as something that a blocked task could still wait for.
+    pub fn set_endless(&mut self, id: ArmId, is_endless: bool) {
+        self.arm_mut(id).is_endless = is_endless;
     }
 
     /// Holds, resumes, clears, overrides or places the arm.
@@ -220,8 +235,8 @@ impl Controller {
         let mut next = self.fire_path_events(id);
         let is_watched =
             !self.cell.rules.is_empty() || !self.cell.expectations.is_empty() || self.exploration.is_some();
-        let planner = &self.arm_mut(id).planner;
-        if !planner.is_idle() {
+        let Arm { planner, is_endless, .. } = &*self.arm_mut(id);
+        if !planner.is_idle() && !is_endless {
             let still = Some(planner.still_at()).filter(|&time| time > planner.now());
             next = next.min(still.unwrap_or(f64::INFINITY));
             if is_watched {

@@ -48,6 +48,7 @@ pub struct Cell {
     /// What the operator answers, in place of standard input.
     pub answers: Option<Vec<Answer>>,
     pub verify: Verification,
+    pub sympas: crate::dialect::sympas::Setup,
     #[serde(skip)]
     pub source: SourceFile,
 }
@@ -130,6 +131,7 @@ impl Cell {
         })?;
         cell.source = source;
         cell.validate()?;
+        cell.sympas.validate(&cell)?;
         Ok(cell)
     }
 

@@ -25,14 +25,26 @@ pub(super) struct Sample {
     pub speed_mm_s: f64,
 }
 
-/// By `ArmId`.
+/// By `ArmId`; or just one, where the arms only interpolate axes that they share.
 pub(super) struct Mechanisms(pub Vec<Mechanism>);
 
 impl Mechanisms {
     pub fn of(controller: &Controller) -> Self {
+        let unit = |kind| if kind == AxisKind::Rotary { "deg" } else { "mm" };
+        if !controller.shared_axes().is_empty() {
+            let axes = controller.shared_axes().iter().zip(&controller.arms()[0].planner.robot().axes);
+            let axes = axes.map(|(shared, axis)| (shared.name.clone(), unit(axis.kind))).collect();
+            let (tracks, tools) = Default::default();
+            return Self(vec![Mechanism {
+                name: "axes".into(),
+                axes,
+                kinematics: Kinematics::Cartesian,
+                tracks,
+                tools,
+            }]);
+        }
         let arms = controller.arms().iter().map(|arm| {
             let robot = arm.planner.robot();
-            let unit = |kind| if kind == AxisKind::Rotary { "deg" } else { "mm" };
             let axes = robot.axes.iter().zip(1..).map(|(axis, number)| (format!("axis{number}"), unit(axis.kind)));
             let tracks = robot.axes.iter().enumerate().filter_map(|(index, axis)| Some((index, axis.carries_robot?)));
             let (name, kinematics) = (arm.name.clone(), robot.kinematics.clone());
@@ -65,6 +77,13 @@ impl Mechanisms {
     /// Where one is now. The planners are up to date while the clock is watched.
     pub fn sample(&self, controller: &Controller, index: usize) -> Sample {
         let now = controller.now().seconds();
+        if !controller.shared_axes().is_empty() {
+            let axes = controller.shared_axes().iter();
+            let joints: Joints = axes.map(|axis| axis.position_at(controller, controller.now())).collect();
+            let speeds = controller.arms().iter().map(|arm| arm.planner.path_speed_at(now));
+            let speed_mm_s = speeds.map(|speed| speed * speed).sum::<f64>().sqrt();
+            return Sample { joints, tool: controller.arms()[0].planner.robot().forward(&joints), speed_mm_s };
+        }
         let (planner, tools) = (&controller.arms()[index].planner, &self.0[index].tools);
         let current = planner.current_move().map(|(id, _)| id);
         let tool = tools.iter().rfind(|(from, _)| Some(*from) <= current).or(tools.front());
