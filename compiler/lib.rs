@@ -5,10 +5,13 @@
 
 pub mod cli;
 pub mod codegen;
+mod debugger;
 pub mod diagnostic;
 pub mod dialect;
 pub mod interp;
 pub mod ir;
 pub mod pipeline;
 pub mod probe;
+mod scenarios;
 pub mod source;
+mod verify;

@@ -7,12 +7,11 @@ use taktc_runtime::launch::Refusal;
 use taktc_runtime::outcome::Exit;
 use taktc_runtime::replace::Replacement;
 
-use super::{Source, print};
+use super::{Source, print, spare_inputs};
 use crate::codegen::link::Linking;
 use crate::codegen::{self, Listing, Target};
 use crate::pipeline;
 use crate::probe::Wanted;
-use crate::source::Sources;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Emit {
@@ -57,7 +56,7 @@ impl Build {
         let cell = self.source.input.cell(self.cell.as_deref())?;
         let (program, sources) = self.source.lower(&cell)?;
         if let Some(output) = &output {
-            spare_inputs(output, &sources, &cell.source.name)?;
+            spare_inputs(output, &sources, &cell)?;
         }
         let timed = matches!(self.emit, Emit::Exe | Emit::Obj).then(|| program.clone());
         let timed = timed.map(|program| pipeline::finish_for_timing(program, &sources, Wanted::Any, true));
@@ -77,17 +76,4 @@ impl Build {
             .map_err(|error| Refusal::usage(format!("cannot write {}: {error}", output.display())))?;
         Ok(Exit::Done)
     }
-}
-
-/// A slip such as `-o main.mod` must not cost the user a source file.
-fn spare_inputs(output: &Path, sources: &Sources, cell: &str) -> Result<(), Refusal> {
-    let Ok(existing) = output.canonicalize() else { return Ok(()) };
-    let mut inputs = sources.iter().map(|(_, file)| file.path.as_path()).chain([Path::new(cell)]);
-    if inputs.any(|input| input.canonicalize().is_ok_and(|input| input == existing)) {
-        return Err(Refusal::usage(format!(
-            "{} is a part of the program; name another file with `-o`",
-            output.display()
-        )));
-    }
-    Ok(())
 }

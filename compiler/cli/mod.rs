@@ -3,8 +3,12 @@
 mod build;
 mod check;
 mod cycle;
+mod debug;
 mod explain;
+mod output;
 mod run;
+mod test;
+mod verify;
 
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
@@ -17,6 +21,7 @@ use taktc_runtime::image::Image;
 use taktc_runtime::launch::Refusal;
 use taktc_runtime::outcome::Exit;
 
+use self::output::{print, print_json, spare_inputs, write_result};
 use crate::codegen::Jit;
 use crate::diagnostic::render::{Format, render};
 use crate::dialect::Goal;
@@ -57,6 +62,12 @@ enum Command {
     Cycle(cycle::Cycle),
     /// Write a standalone executable
     Build(build::Build),
+    /// Run each *.cell.toml scenario, and check its expectations
+    Test(test::Test),
+    /// Prove a property for every behaviour of the inputs, or show a run that breaks it
+    Verify(verify::Verify),
+    /// Step through a program, forwards and backwards
+    Debug(debug::Debug),
     /// Explain a diagnostic
     Explain(explain::Explain),
     /// Print a script for shell completion
@@ -81,6 +92,9 @@ impl Command {
             Self::Run(command) => command.execute(),
             Self::Cycle(command) => command.execute(),
             Self::Build(command) => command.execute(),
+            Self::Test(command) => command.execute(),
+            Self::Verify(command) => command.execute(),
+            Self::Debug(command) => command.execute(),
             Self::Explain(command) => command.execute(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
@@ -88,17 +102,6 @@ impl Command {
                 print(&script)
             }
         }
-    }
-}
-
-/// Writes a command's result to standard output. A closed pipe is no error.
-fn print(text: impl AsRef<[u8]>) -> Result<Exit, Refusal> {
-    let mut out = std::io::stdout().lock();
-    match out.write_all(text.as_ref()).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Refusal::usage(format!("cannot write to standard output: {error}")))
-        }
-        _ => Ok(Exit::Done),
     }
 }
 

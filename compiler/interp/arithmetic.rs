@@ -11,7 +11,7 @@ fn signed(ty: Type, bits: u64) -> i64 {
 }
 
 /// Every single-precision number is also a double-precision one.
-fn float(ty: Type, bits: u64) -> f64 {
+pub fn float(ty: Type, bits: u64) -> f64 {
     if ty == Type::F32 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) }
 }
 

@@ -101,9 +101,9 @@ impl<M: Monitor> Execution<'_, M> {
             Op::Statement(site) => {
                 self.frame.site = SiteId(self.value(site) as u32);
                 self.write_back();
-                if !std::mem::take(&mut self.stack.is_resuming)
-                    && self.monitor.statement(self.controller, self.code, self.stack) == Flow::Pause
-                {
+                if std::mem::take(&mut self.stack.is_resuming) {
+                    self.monitor.resumed_statement(self.controller, self.stack);
+                } else if self.monitor.statement(self.controller, self.code, self.stack) == Flow::Pause {
                     self.stack.is_resuming = true;
                     return Some(Turn::Paused);
                 }
@@ -125,6 +125,12 @@ impl<M: Monitor> Execution<'_, M> {
                 return None;
             }
             _ => {
+                if let Op::Compare(_, left, right) = instruction.op
+                    && let ty @ (Type::F32 | Type::F64) = self.function.type_of(left)
+                {
+                    let [left, right] = [left, right].map(|value| arithmetic::float(ty, self.value(value)));
+                    self.monitor.comparison(self.controller, self.frame.position, left, right);
+                }
                 self.complete(instruction, self.compute(instruction), false);
                 return None;
             }

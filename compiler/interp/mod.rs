@@ -32,6 +32,12 @@ pub trait Monitor {
         Flow::Go
     }
 
+    /// In place of [`Self::statement`], when the task goes on with a statement at which it was paused.
+    fn resumed_statement(&mut self, _controller: &Controller, _stack: &Stack) {}
+
+    /// Before two floats are compared.
+    fn comparison(&mut self, _controller: &mut Controller, _at: Position, _left: f64, _right: f64) {}
+
     /// After a native that is not pure, which was called at `call`.
     fn native(&mut self, _controller: &mut Controller, _call: Position) -> Flow {
         Flow::Go
@@ -69,8 +75,13 @@ impl<'p> Code<'p> {
         frame.slots.offset(self.slot_offsets[frame.position.function][slot] as usize)
     }
 
+    /// The size of a frame's slots.
+    pub fn slot_words(&self, frame: &Frame) -> usize {
+        self.slot_bytes[frame.position.function] / 8
+    }
+
     /// Adds a frame at the start of `callee`, whose parameters are not yet set.
-    pub fn push_frame(&self, stack: &mut Stack, callee: FunctionId) {
+    fn push_frame(&self, stack: &mut Stack, callee: FunctionId) {
         let functions = &self.compiled.program.functions;
         let caller = stack.frames.last().map(|caller| caller.position.function);
         let below = caller.map(|caller| (functions[caller].values.len(), self.slot_bytes[caller]));

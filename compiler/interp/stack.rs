@@ -66,6 +66,11 @@ impl Stack {
         slot_bytes + self.frames.len() * BYTES_PER_CALL > self.frame_bytes + RECURSION_BYTES
     }
 
+    /// The statement that the innermost frame last began.
+    pub fn site(&self) -> SiteId {
+        self.frames.last().map_or(SiteId::NONE, |frame| frame.site)
+    }
+
     /// A value of the frame that is not a constant.
     #[inline]
     pub fn get(&self, frame: &Frame, value: Value) -> u64 {

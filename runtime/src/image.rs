@@ -215,6 +215,12 @@ impl Image {
         Some(format!("{}:{}:{}", self.files[site.file as usize].name, site.line, site.column))
     }
 
+    /// The source line in which a site lies.
+    pub fn line_of(&self, site: SiteId) -> &str {
+        let Some(site) = self.sites.get(site.index()).filter(|site| site.line > 0) else { return "" };
+        self.files[site.file as usize].text.lines().nth(site.line as usize - 1).unwrap_or_default()
+    }
+
     pub fn routine_of(&self, site: SiteId) -> &str {
         self.sites.get(site.index()).and_then(|site| self.routines.get(site.routine.index())).map_or("", String::as_str)
     }

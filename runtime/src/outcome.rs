@@ -69,9 +69,10 @@ impl BlockedTask {
                 ),
             ),
             Some(Awaited::Condition(signals)) => {
-                let values = signals.iter().map(|&id| format!("{} (now {})", name(id), controller.signal_value(id)));
+                let values =
+                    signals.iter().map(|&id| format!("{} (now {})", name(id), controller.state.signals.get(id)));
                 let input = signals.iter().rfind(|&&id| controller.signal(id).kind.is_input()).unwrap_or(&signals[0]);
-                let other_value = if controller.signal_value(*input) == 0.0 { "1" } else { "0" };
+                let other_value = if controller.state.signals.get(*input) == 0.0 { "1" } else { "0" };
                 let message = format!("waits for a condition on {}", values.collect::<Vec<_>>().join(", "));
                 (message, Some(supply(*input, other_value)))
             }

@@ -19,7 +19,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use taktc_motion as motion;
-use taktc_motion::{Joints, MotionError, Move, MoveId, MoveRecord, Planner, Progress, Robot, Seconds};
+use taktc_motion::{Frames, Joints, MotionError, Move, MoveId, MoveRecord, Planner, Progress, Robot, Seconds};
 
 pub use self::choice::{Goal, RobotWish, load_robot};
 pub use self::events::PathEvent;
@@ -41,6 +41,8 @@ pub struct Arm {
     pub name: String,
     /// May lag behind the clock; see the module's invariant.
     pub planner: Planner,
+    /// The tool and the work object of the move that was queued last.
+    pub frames: Frames,
     /// Tells the user which robot was guessed, when the program first uses it.
     announcement: Option<String>,
     events: Vec<PathEvent>,
@@ -121,6 +123,7 @@ impl Controller {
         all.push(Arm {
             name: name.into(),
             planner,
+            frames: Frames::default(),
             announcement: None,
             events: Vec::new(),
             stored: Vec::new(),
@@ -177,6 +180,7 @@ impl Controller {
         let queued = self.command_arm(id, |planner| planner.push(order, site.0.into()))?;
         let tool = if order.frames.stationary_tool { order.frames.object } else { order.frames.tool };
         self.emit(Event::MoveQueued { arm: id, id: queued, tool });
+        self.arm_mut(id).frames = order.frames;
         Ok(queued)
     }
 

@@ -54,7 +54,7 @@ impl Target {
     }
 
     fn write(&self, controller: &mut Controller, value: &Value, for_real: bool) -> Result<(), String> {
-        let mut place = match self {
+        let place = match self {
             Self::Signal(signal) => {
                 let number = value.as_number().filter(|number| number.is_finite());
                 let number = number.ok_or_else(|| format!("a signal takes a number, not {value}"))?;
@@ -67,23 +67,18 @@ impl Target {
                 return Ok(());
             }
             Self::Data(place) if place.storage == Storage::Constant => return Err("it is a constant".into()),
-            Self::Data(place) => place.clone(),
+            Self::Data(place) => place,
         };
-        let image = &controller.image;
-        if !matches!(value, Value::List(_)) {
-            place.enter_sole_element(image);
-        }
-        let Some(address) = place.address(controller.memory.base()) else {
-            return if for_real { Err("the index is past the end of the array".into()) } else { Ok(()) };
-        };
-        let before = Value::load(image, address, place.ty);
-        let stored = value.store(image, address, place.ty);
-        if stored.is_err() || !for_real {
-            before.store(image, address, place.ty)?;
-        } else {
+        let (image, base) = (&controller.image, controller.memory.base());
+        if for_real {
+            place.store(image, base, value)?;
             controller.notify_change();
+        } else if let Some(address) = place.address(base) {
+            let before = Value::load(image, address, place.ty);
+            place.store(image, base, value)?;
+            before.store(image, address, place.ty)?;
         }
-        stored
+        Ok(())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{DataTypeId, Shape, Storage, Symbol, same_name};
+use super::{DataTypeId, Shape, Storage, Symbol, Value, same_name};
 use crate::image::Image;
 use crate::native::Address;
 
@@ -152,6 +152,17 @@ impl Place {
     /// Where it lies from the base; for an element of a list, where that list lies.
     pub fn offset(&self) -> usize {
         self.offset
+    }
+
+    /// Writes a value that a user gave. If it does not fit, nothing changes.
+    pub fn store(&self, image: &Image, base: Address, value: &Value) -> Result<(), String> {
+        let mut place = self.clone();
+        if !matches!(value, Value::List(_)) {
+            place.enter_sole_element(image);
+        }
+        let address = place.address(base).ok_or("the index is past the end of the array")?;
+        let before = Value::load(image, address, place.ty);
+        value.store(image, address, place.ty).inspect_err(|_| drop(before.store(image, address, place.ty)))
     }
 
     /// `None` while a list on the way is too short.

@@ -63,6 +63,11 @@ impl Host {
         self.home.was_read.get() || self.pendant.has_answered || self.sockets.was_used()
     }
 
+    /// Whether Ctrl-C was pressed since this was last asked.
+    pub fn take_interrupt(&self) -> bool {
+        self.interrupted.swap(false, Ordering::Relaxed)
+    }
+
     /// Why the world outside wants the run to end, if it does.
     pub(crate) fn ending(&self) -> Option<Ending> {
         self.interrupted.load(Ordering::Relaxed).then_some(Ending::Interrupted).or_else(|| self.pendant.ending())

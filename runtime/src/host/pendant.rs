@@ -22,6 +22,7 @@ enum Screen {
     StandardOutput,
     StandardError,
     Captured,
+    Nowhere,
 }
 
 pub struct Pendant {
@@ -72,6 +73,11 @@ impl Pendant {
         Self::new(Screen::Captured, false, Some(answers.into_iter().collect()))
     }
 
+    /// Shows nothing, keeps nothing and has no answers.
+    pub fn discarding() -> Self {
+        Self::new(Screen::Nowhere, false, Some(VecDeque::new()))
+    }
+
     /// Takes these answers, and none from standard input.
     pub(crate) fn answer_with(&mut self, answers: impl IntoIterator<Item = String>) {
         self.script = Some(answers.into_iter().collect());
@@ -82,7 +88,7 @@ impl Pendant {
     }
 
     pub fn write(&mut self, text: &str) {
-        if text.is_empty() {
+        if text.is_empty() || self.screen == Screen::Nowhere {
             return;
         }
         self.pending.push_str(text);
@@ -117,6 +123,21 @@ impl Pendant {
         if let Some(script) = &mut self.script {
             return script.pop_front();
         }
+        self.read_standard_input()
+    }
+
+    /// A line for the debugger. One that comes from a script is shown after the prompt, as if it were typed.
+    pub fn read_command(&mut self, prompt: &str) -> Option<String> {
+        self.write(prompt);
+        let line = self.read_standard_input();
+        match &line {
+            Some(_) if io::stdin().is_terminal() => self.mid_line = false,
+            line => self.write_line(line.as_deref().unwrap_or("quit")),
+        }
+        line
+    }
+
+    fn read_standard_input(&mut self) -> Option<String> {
         self.flush();
         let mut line = Vec::new();
         self.reading.store(true, Ordering::Relaxed);
@@ -168,6 +189,7 @@ impl Pendant {
             Screen::StandardOutput => show(&mut io::stdout()),
             // A report is still wanted when nobody reads standard error.
             Screen::StandardError => show(&mut io::stderr()).or(Ok(())),
+            Screen::Nowhere => return,
             Screen::Captured if self.pending.len() < 2 * CAPTURED_BYTES => return,
             Screen::Captured => return drop(self.pending.drain(..self.pending.floor_char_boundary(CAPTURED_BYTES))),
         };

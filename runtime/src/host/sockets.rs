@@ -34,7 +34,7 @@ struct Open {
 pub struct Sockets {
     allow_network: bool,
     open: Vec<Option<Open>>,
-    was_used: bool,
+    uses: u64,
 }
 
 fn pending<T>(result: Result<T>) -> Result<Option<T>> {
@@ -46,12 +46,17 @@ fn pending<T>(result: Result<T>) -> Result<Option<T>> {
 
 impl Sockets {
     pub(super) fn new(allow_network: bool) -> Self {
-        Self { allow_network, open: Vec::new(), was_used: false }
+        Self { allow_network, open: Vec::new(), uses: 0 }
     }
 
     /// Whether the run has depended on a socket, and so may not be the same the next time.
     pub fn was_used(&self) -> bool {
-        self.was_used
+        self.uses > 0
+    }
+
+    /// How many sockets the program has opened.
+    pub fn uses(&self) -> u64 {
+        self.uses
     }
 
     /// An empty `host` stands for any address of this machine.
@@ -69,7 +74,7 @@ impl Sockets {
     }
 
     fn add(&mut self, socket: Socket) -> Result<SocketId> {
-        self.was_used = true;
+        self.uses += 1;
         socket.set_nonblocking(true)?;
         let index = self.open.iter().position(Option::is_none).unwrap_or(self.open.len());
         if index == MOST_SOCKETS {

@@ -161,8 +161,13 @@ impl<T: Pod> Array<T> {
 
     pub fn to_vec(self) -> Vec<T> {
         let mut values = vec![T::zeroed(); self.length];
-        Address::of(values.as_mut_ptr()).copy_from(self.first.0, self.length * size_of::<T>());
+        self.copy_to(&mut values);
         values
+    }
+
+    /// Reads as many values as fit, from the first element on.
+    pub fn copy_to(self, values: &mut [T]) {
+        Address::of(values.as_mut_ptr()).copy_from(self.first.0, self.length.min(values.len()) * size_of::<T>());
     }
 
     /// Writes as many of `values` as fit, from the first element on.

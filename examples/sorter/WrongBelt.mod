@@ -1,0 +1,19 @@
+MODULE WrongBelt
+    ! Faulty on purpose: bad pinions go to the belt for good ones.
+    VAR num sorted := 0;
+
+    PROC main()
+        MoveJ home, v1000, fine, gripper;
+        WHILE TRUE DO
+            WaitDI C_IN, 0;
+            IF S_1 = 1 AND S_2 = 1 THEN
+                Carry good_belt;
+            ELSE
+                Carry good_belt;
+            ENDIF
+            sorted := sorted + 1;
+            TPWrite "Sorted: " \Num:=sorted;
+            StartBelt;
+        ENDWHILE
+    ENDPROC
+ENDMODULE
