@@ -134,19 +134,17 @@ pub fn tasks(controller: &Controller, code: &Code<'_>, stacks: &[Stack]) -> Stri
 
 pub fn arms(controller: &mut Controller) -> String {
     controller.update_arms();
+    let round = |value: &f64| format!("{:.2}", (value * 100.0).round() / 100.0 + 0.0);
     let mut text = String::new();
-    for arm in controller.arms() {
-        let (planner, round) = (&arm.planner, |value: &f64| format!("{:.2}", (value * 100.0).round() / 100.0 + 0.0));
-        let joints: Vec<String> = planner.joints()[..planner.robot().axes.len()].iter().map(round).collect();
-        let tool: Vec<String> = arm
-            .frames
-            .target(&planner.robot().forward(&planner.joints()))
-            .position
-            .to_array()
-            .iter()
-            .map(round)
-            .collect();
-        let _ = writeln!(text, "{}: tool [{}] joints [{}]", arm.name, tool.join(", "), joints.join(", "));
+    for axis in controller.shared_axes() {
+        let _ = writeln!(text, "{}: {}", axis.name, round(&axis.position_at(controller, controller.now())));
+    }
+    for arm in controller.arms().iter().filter(|_| controller.shared_axes().is_empty()) {
+        let (robot, joints) = (arm.planner.robot(), arm.planner.joints());
+        let tool = arm.frames.target(&robot.forward(&joints)).position.to_array();
+        let [tool, joints] =
+            [&tool, &joints[..robot.axes.len()]].map(|values| values.iter().map(round).collect::<Vec<_>>().join(", "));
+        let _ = writeln!(text, "{}: tool [{tool}] joints [{joints}]", arm.name);
     }
     if text.is_empty() { "the program has no arm\n".into() } else { text }
 }

@@ -57,6 +57,16 @@ impl Trail {
         self.add(controller, Happening::Statement { task, site });
     }
 
+    /// An input that gets its value as it is read changed just before the statement that reads it.
+    fn put_input_first(&self, step_start: usize) {
+        let step = &mut self.0.borrow_mut()[step_start..];
+        let statement = step.iter().rposition(|(_, happening)| matches!(happening, Happening::Statement { .. }));
+        let input = step.iter().rposition(|(_, happening)| matches!(happening, Happening::Input { .. }));
+        if let Some((statement, input)) = statement.zip(input).filter(|(statement, input)| statement < input) {
+            step[statement..=input].rotate_right(1);
+        }
+    }
+
     pub fn take(&self) -> Vec<(Time, Happening)> {
         self.0.take()
     }
@@ -136,7 +146,9 @@ impl Plot {
                 trail.add(&model.controller, Happening::Loop);
             }
             let Some(action) = self.actions.get(index) else { break };
+            let step_start = trail.0.borrow().len();
             perform(model, action, index);
+            trail.put_input_first(step_start);
             if let Some(answer) = model.controller.exploration().answer.take() {
                 trail.add(&model.controller, Happening::Answer(answer));
             }
