@@ -10,6 +10,7 @@ pub mod diagnostic;
 pub mod dialect;
 pub mod interp;
 pub mod ir;
+pub mod opt;
 pub mod pipeline;
 pub mod probe;
 mod scenarios;

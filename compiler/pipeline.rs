@@ -122,15 +122,18 @@ pub fn finish(mut program: Program, sources: &Sources) -> Compiled {
 /// As [`finish`], with the probes that timing a cycle needs.
 pub fn finish_for_timing(mut program: Program, sources: &Sources, wanted: Wanted<'_>, optimises: bool) -> Compiled {
     probe::time_routines(&mut program, wanted);
+    probe::leave_margins(&mut program);
+    verify(&program, "adding probes");
     if optimises {
         optimise(&mut program);
     }
-    probe::leave_margins(&mut program);
-    verify(&program, "adding probes");
     lay_out(program, sources)
 }
 
-fn optimise(_program: &mut Program) {}
+fn optimise(program: &mut Program) {
+    crate::opt::optimise(program);
+    verify(program, "optimising");
+}
 
 /// Leaves the code as the front end made it, with every statement and variable in its place.
 pub fn lay_out(program: Program, sources: &Sources) -> Compiled {

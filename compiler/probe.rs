@@ -109,7 +109,8 @@ fn add_named_global(program: &mut Program, name: &str, initial: Vec<u8>) -> Glob
     global
 }
 
-/// Makes each decision of the user's code leave its margin. It comes after the optimiser, so as not to hinder that.
+/// Makes each decision of the user's code leave its margin. It comes before the optimiser, whose own comparisons
+/// would look like decisions.
 pub fn leave_margins(program: &mut Program) {
     let mut margins = Margins { global: program.globals.next_key(), count: 0 };
     for function in program.functions.values_mut() {

@@ -31,13 +31,21 @@ fn define(
     Ok(id)
 }
 
+/// Calls a function without a result, with the budget from the header. Gives its `failed` flag.
+fn call(module: &mut dyn Module, builder: &mut FunctionBuilder<'_>, callee: FuncId, arguments: &[Value]) -> Value {
+    let (callee, context) = (module.declare_func_in_func(callee, builder.func), arguments[0]);
+    let budget = builder.ins().load(types::I64, MemFlagsData::trusted(), context, Header::BUDGET as i32);
+    let call = builder.ins().call(callee, &[&[context, budget], &arguments[1..]].concat());
+    let (budget, failed) = (builder.inst_results(call)[0], builder.inst_results(call).get(1).copied());
+    builder.ins().store(MemFlagsData::trusted(), budget, context, Header::BUDGET as i32);
+    failed.unwrap_or_else(|| builder.ins().iconst(types::I8, 0))
+}
+
 /// The slow path of a `Poll`. It keeps every register, so that a loop spills nothing for it; such a function cannot
 /// return a value, and leaves the `failed` flag in the header.
 pub(super) fn poll(module: &mut dyn Module, program: &Program, symbols: &Symbols) -> Result<FuncId, Error> {
     define(module, symbols.poll, |module, builder, parameters| {
-        let callee = module.declare_func_in_func(symbols.function(program.yield_function), builder.func);
-        let call = builder.ins().call(callee, parameters);
-        let failed = builder.inst_results(call)[0];
+        let failed = call(module, builder, symbols.function(program.yield_function), parameters);
         builder.ins().store(MemFlagsData::trusted(), failed, parameters[0], Header::FAILED as i32);
         builder.ins().return_(&[]);
     })
@@ -56,11 +64,8 @@ pub(super) fn start(module: &mut dyn Module, program: &Program, symbols: &Symbol
         builder.ins().trap(TrapCode::unwrap_user(1));
         for (&entry, block) in program.entries.iter().zip(blocks) {
             builder.switch_to_block(block);
-            let callee = module.declare_func_in_func(symbols.function(entry), builder.func);
-            let arguments = [parameters[0], parameters[2]];
-            let call = builder.ins().call(callee, &arguments[..=program.functions[entry].parameters().len()]);
-            let failed = builder.inst_results(call).first().copied();
-            let failed = failed.unwrap_or_else(|| builder.ins().iconst(types::I8, 0));
+            let arguments = &[parameters[0], parameters[2]][..=program.functions[entry].parameters().len()];
+            let failed = call(module, builder, symbols.function(entry), arguments);
             builder.ins().return_(&[failed]);
         }
     })

@@ -19,7 +19,7 @@ impl Jit {
     pub fn new(compiled: &Compiled) -> Result<Self, Error> {
         let mut module =
             JITModule::new(JITBuilder::with_isa(isa::host_isa()?, cranelift_module::default_libcall_names()));
-        let start = define(&mut module, compiled, false, &mut |_, _| {})?;
+        let (start, _) = define(&mut module, compiled, None)?;
         module.finalize_definitions()?;
         // SAFETY: `glue::start` has this signature, and a dropped `JITModule` leaves its code mapped.
         let start = unsafe { std::mem::transmute::<*const u8, StartFunction>(module.get_finalized_function(start)) };

@@ -4,7 +4,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
 use super::machine_type;
 use super::translate::Translator;
-use crate::ir::{Constant, Instruction, Op, Value};
+use crate::ir::{BinaryOp, Constant, Instruction, Op, Value};
 
 /// Up to this size a copy is a few moves. A string or a target is below it.
 const LONGEST_INLINE_COPY: i64 = 160;
@@ -27,11 +27,27 @@ fn pieces(bytes: i64, widest: types::Type) -> impl Iterator<Item = (types::Type,
 }
 
 impl Translator<'_> {
-    /// A base and an offset from it. A global lies at a fixed offset from the context.
+    /// A base and an offset from it, with all that is constant in the offset. A global lies at a fixed offset from the
+    /// context, and `a{i + 1}` at one from `a{i}`.
     fn address(&mut self, address: Value, offset: u32) -> (clif::Value, i32) {
-        match self.function.values[address].constant {
-            Some(Constant::Global(global, at)) => {
-                (self.context, (self.compiled.layout.offset(global) + at + offset) as i32)
+        match (self.function.values[address].constant, self.definitions.get(address)) {
+            (Some(Constant::Global(global, at)), _) => {
+                (self.context, (self.batch.compiled.layout.offset(global) + at + offset) as i32)
+            }
+            (_, Some(&Op::Element { base, index, stride })) => {
+                let (base, offset) = self.address(base, offset);
+                let moved = |step: Value| {
+                    let bytes =
+                        i32::try_from(self.function.integer_of(step)?).ok()?.checked_mul(stride.try_into().ok()?)?;
+                    offset.checked_add(bytes).filter(|_| bytes.unsigned_abs() < 1 << 20)
+                };
+                let (index, offset) = match self.definitions.get(index) {
+                    Some(&Op::Binary(BinaryOp::Add, inner, step)) if let Some(offset) = moved(step) => (inner, offset),
+                    _ => (index, offset),
+                };
+                let index = self.value(index);
+                let bytes = self.builder.ins().imul_imm_s(index, i64::from(stride));
+                (self.builder.ins().iadd(base, bytes), offset)
             }
             _ => (self.value(address), offset as i32),
         }
@@ -63,7 +79,7 @@ impl Translator<'_> {
             }
             Op::Copy { to, from, bytes } => {
                 let [to, from, bytes] = [to, from, bytes].map(|value| self.value(value));
-                self.builder.call_memmove(self.module.target_config(), to, from, bytes);
+                self.builder.call_memmove(self.batch.isa.frontend_config(), to, from, bytes);
             }
             Op::Zero { to, bytes } if let Some(bytes) = inline_size(bytes) => {
                 let (to, offset) = self.address(to, 0);
@@ -74,7 +90,7 @@ impl Translator<'_> {
             }
             Op::Zero { to, bytes } => {
                 let (to, bytes, zero) = (self.value(to), self.value(bytes), self.builder.ins().iconst(types::I8, 0));
-                self.builder.call_memset(self.module.target_config(), to, zero, bytes);
+                self.builder.call_memset(self.batch.isa.frontend_config(), to, zero, bytes);
             }
             _ => unreachable!("{instruction:?} is no access"),
         }

@@ -1,9 +1,11 @@
 //! From the IR to machine code. Only this module names Cranelift, and one translation serves the JIT and object files.
 //!
-//! Every function takes the context (see `taktc_runtime::memory`) first, and returns its result and then its `failed`
-//! flag. Natives are called through the table in the context, so generated code refers to nothing outside itself but
-//! C's `memmove` and `memset`.
+//! Every function takes the context (see `taktc_runtime::memory`) and the budget first, and returns the budget, its
+//! result and its `failed` flag. Natives are called through the table in the context, so generated code refers to
+//! nothing outside itself but C's `memmove` and `memset`.
 
+mod batch;
+mod calls;
 mod glue;
 mod isa;
 mod jit;
@@ -13,13 +15,12 @@ mod object;
 mod operation;
 mod translate;
 
-use cranelift_codegen::Context;
 use cranelift_codegen::ir::{AbiParam, Signature, types};
 use cranelift_codegen::isa::CallConv;
 use cranelift_entity::SecondaryMap;
-use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{FuncId, Module};
 
+use self::batch::Batch;
 pub use self::isa::Target;
 pub use self::jit::Jit;
 pub use self::object::{Listing, listing, object};
@@ -44,6 +45,9 @@ impl From<Error> for taktc_runtime::launch::Refusal {
 
 /// All supported targets have 64-bit pointers.
 const POINTER: types::Type = types::I64;
+
+/// A cache line, so that a function's speed does not depend on the size of those before it.
+const FUNCTION_ALIGNMENT: u64 = 64;
 
 fn machine_type(ty: Type) -> types::Type {
     match ty {
@@ -71,11 +75,12 @@ fn signature(
 }
 
 fn function_signature(function: &Function) -> Signature {
-    signature(
-        CallConv::Tail,
-        function.parameter_types(),
-        function.result.into_iter().chain(function.fallible.then_some(Type::Bool)),
-    )
+    let results = [Type::I64].into_iter().chain(function.result).chain(function.fallible.then_some(Type::Bool));
+    signature(CallConv::Tail, [Type::I64].into_iter().chain(function.parameter_types()), results)
+}
+
+fn poll_signature() -> Signature {
+    signature(CallConv::PreserveAll, [], [])
 }
 
 /// The module's names for what generated code calls.
@@ -109,16 +114,11 @@ fn reachable(program: &Program) -> Vec<FunctionId> {
     found
 }
 
-/// Defines the program's code in `module`, and gives its start function. `defined` sees each of its own functions.
-fn define(
-    module: &mut dyn Module,
-    compiled: &Compiled,
-    disassemble: bool,
-    defined: &mut dyn FnMut(&Function, &Context),
-) -> Result<FuncId, Error> {
+/// Defines the program's code in `module`, and gives its start function and the listing that is asked for.
+fn define(module: &mut dyn Module, compiled: &Compiled, listing: Option<Listing>) -> Result<(FuncId, String), Error> {
     let program = &compiled.program;
     let reachable = reachable(program);
-    let poll = module.declare_anonymous_function(&signature(CallConv::PreserveAll, [], []))?;
+    let poll = module.declare_anonymous_function(&poll_signature())?;
     let mut symbols = Symbols { functions: SecondaryMap::new(), poll };
     for &id in &reachable {
         // Named, so that profilers and debuggers can show it. The last number tells apart the programs of one object.
@@ -127,14 +127,16 @@ fn define(
         let signature = function_signature(&program.functions[id]);
         symbols.functions[id] = Some(module.declare_function(&name, cranelift_module::Linkage::Local, &signature)?);
     }
-    let (mut context, mut scratch) = (module.make_context(), FunctionBuilderContext::new());
-    for &id in &reachable {
-        translate::function(module, compiled, &symbols, &program.functions[id], &mut context.func, &mut scratch);
-        context.set_disasm(disassemble);
-        module.define_function(symbols.function(id), &mut context)?;
-        defined(&program.functions[id], &context);
-        module.clear_context(&mut context);
+    let mut text = String::new();
+    for code in (Batch { isa: module.isa(), compiled, symbols: &symbols, listing }).compile(&reachable)? {
+        module.define_function_bytes(
+            symbols.function(code.function),
+            FUNCTION_ALIGNMENT,
+            &code.bytes,
+            &code.relocations,
+        )?;
+        text.extend(listing.map(|_| format!("; {}\n{}\n", program.functions[code.function].name, code.listing)));
     }
     glue::poll(module, program, &symbols)?;
-    glue::start(module, program, &symbols)
+    Ok((glue::start(module, program, &symbols)?, text))
 }

@@ -1,7 +1,5 @@
 //! Machine code in an object file, and listings of it.
 
-use std::fmt::Write;
-
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use taktc_runtime::image::Image;
 
@@ -23,8 +21,8 @@ pub fn object(compiled: &Compiled, timed: &Compiled, target: &Target) -> Result<
     // Only a report quotes the source.
     let mut image = Image::clone(&compiled.image);
     image.files.iter_mut().for_each(|file| file.text = Default::default());
-    let plain = (define(&mut module, compiled, false, &mut |_, _| {})?, image.to_bytes()?);
-    let timed = (define(&mut module, timed, false, &mut |_, _| {})?, timed.image.to_bytes()?);
+    let plain = (define(&mut module, compiled, None)?.0, image.to_bytes()?);
+    let timed = (define(&mut module, timed, None)?.0, timed.image.to_bytes()?);
     glue::main(&mut module, [plain, timed])?;
     Ok(module.finish().emit()?)
 }
@@ -37,10 +35,5 @@ pub enum Listing {
 }
 
 pub fn listing(compiled: &Compiled, target: &Target, kind: Listing) -> Result<String, Error> {
-    let mut text = String::new();
-    define(&mut module(target)?, compiled, kind == Listing::Assembly, &mut |function, context| {
-        let assembly = context.compiled_code().and_then(|code| code.vcode.clone());
-        let _ = writeln!(text, "; {}\n{}", function.name, assembly.unwrap_or_else(|| context.func.to_string()));
-    })?;
-    Ok(text)
+    Ok(define(&mut module(target)?, compiled, Some(kind))?.1)
 }

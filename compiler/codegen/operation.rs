@@ -1,7 +1,8 @@
 //! Arithmetic, comparisons and conversions.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
+use target_lexicon::Architecture;
 
 use super::machine_type;
 use super::translate::Translator;
@@ -18,7 +19,8 @@ impl Translator<'_> {
             }
             Op::Binary(op, left, right) => self.binary(op, ty, left, right),
             Op::Compare(comparison, left, right) => self.compare(comparison, left, right),
-            Op::Convert(value) => self.convert(value, ty),
+            Op::Convert(value) | Op::Exact(value) => self.convert(value, ty),
+            Op::Whole(value) => self.whole(value),
             Op::Bitcast(value) => match (self.value(value), machine_type(self.function.type_of(value))) {
                 (value, from) if from == machine_type(ty) => value,
                 (value, _) => self.builder.ins().bitcast(machine_type(ty), MemFlagsData::new(), value),
@@ -44,7 +46,8 @@ impl Translator<'_> {
             UnaryOp::Neg => build.ineg(value),
             UnaryOp::Not if ty == Type::Bool => build.icmp_imm_u(IntCC::Equal, value, 0),
             UnaryOp::Not => build.bnot(value),
-            UnaryOp::Abs => build.fabs(value),
+            UnaryOp::Abs if ty.is_float() => build.fabs(value),
+            UnaryOp::Abs => build.iabs(value),
             UnaryOp::Sqrt => build.sqrt(value),
             UnaryOp::Floor => build.floor(value),
             UnaryOp::Ceil => build.ceil(value),
@@ -108,10 +111,32 @@ impl Translator<'_> {
         }
     }
 
+    /// Without the branches that a saturating conversion takes on x86.
+    fn whole(&mut self, value: Value) -> clif::Value {
+        let (ty, value) = (self.function.type_of(value), self.value(value));
+        if ty == Type::F64 {
+            // In the sum with this number, a whole number is the low bits.
+            let shifter = self.builder.ins().f64const(1.5 * (1_u64 << 52) as f64);
+            let sum = self.builder.ins().fadd(value, shifter);
+            let bits = self.builder.ins().bitcast(types::I64, MemFlagsData::new(), sum);
+            let unused = i64::from(Op::whole_limit(ty).leading_zeros());
+            let high = self.builder.ins().ishl_imm_s(bits, unused);
+            return self.builder.ins().sshr_imm_s(high, unused);
+        }
+        let narrow = if self.batch.isa.triple().architecture == Architecture::X86_64 {
+            let lanes = self.builder.ins().scalar_to_vector(types::F32X4, value);
+            let lanes = self.builder.ins().x86_cvtt2dq(types::I32X4, lanes);
+            self.builder.ins().extractlane(lanes, 0)
+        } else {
+            self.builder.ins().fcvt_to_sint_sat(types::I32, value)
+        };
+        self.builder.ins().sextend(types::I64, narrow)
+    }
+
     fn convert(&mut self, value: Value, to: Type) -> clif::Value {
         let (mut from, mut value, machine) = (self.function.type_of(value), self.value(value), machine_type(to));
         if from.size() == 1 && to.size() > 1 {
-            (from, value) = (Type::I32, self.builder.ins().uextend(clif::types::I32, value));
+            (from, value) = (Type::I32, self.builder.ins().uextend(types::I32, value));
         }
         let build = self.builder.ins();
         match (from.is_float(), to.is_float(), from.size().cmp(&to.size())) {

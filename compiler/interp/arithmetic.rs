@@ -1,6 +1,6 @@
 //! What the IR's operations compute. A value is a word with its bits at the low end and zeros above.
 
-use crate::ir::{BinaryOp, Comparison, Type, UnaryOp};
+use crate::ir::{BinaryOp, Comparison, Op, Type, UnaryOp};
 
 fn cut(ty: Type, integer: i64) -> u64 {
     integer as u64 & (u64::MAX >> (64 - 8 * ty.size()))
@@ -28,7 +28,8 @@ pub fn unary(op: UnaryOp, ty: Type, bits: u64) -> u64 {
         UnaryOp::Neg => cut(ty, (bits as i64).wrapping_neg()),
         UnaryOp::Not if ty == Type::Bool => (bits == 0).into(),
         UnaryOp::Not => cut(ty, !bits as i64),
-        UnaryOp::Abs => bits & !sign,
+        UnaryOp::Abs if ty.is_float() => bits & !sign,
+        UnaryOp::Abs => cut(ty, signed(ty, bits).wrapping_abs()),
         UnaryOp::Sqrt => apply(f64::sqrt),
         UnaryOp::Floor => apply(f64::floor),
         UnaryOp::Ceil => apply(f64::ceil),
@@ -94,4 +95,9 @@ pub fn convert(from: Type, to: Type, bits: u64) -> u64 {
         (false, Type::F64) => (signed(from, bits) as f64).to_bits(),
         (false, _) => cut(to, signed(from, bits)),
     }
+}
+
+/// See [`Op::Whole`].
+pub fn whole(from: Type, bits: u64) -> u64 {
+    (float(from, bits) as i64).clamp(-Op::whole_limit(from), Op::whole_limit(from)) as u64
 }

@@ -149,7 +149,12 @@ impl<M: Monitor> Execution<'_, M> {
             Op::Compare(comparison, left, right) => {
                 arithmetic::compare(comparison, self.function.type_of(left), self.value(left), self.value(right)).into()
             }
-            Op::Convert(value) => arithmetic::convert(self.function.type_of(value), ty, self.value(value)),
+            Op::Whole(value) => arithmetic::whole(self.function.type_of(value), self.value(value)),
+            Op::Budget => self.context.budget() as u64,
+            Op::Affords(statements) => (self.context.budget() > statements.into()).into(),
+            Op::Convert(value) | Op::Exact(value) => {
+                arithmetic::convert(self.function.type_of(value), ty, self.value(value))
+            }
             Op::Bitcast(value) => self.value(value),
             Op::Select { condition, then, otherwise } => {
                 self.value(if self.value(condition) != 0 { then } else { otherwise })

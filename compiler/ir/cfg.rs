@@ -98,6 +98,22 @@ impl Cfg {
         }
     }
 
+    /// Down the dominator tree, depth first. Only the edges that close a cycle lead backwards in it.
+    pub fn tree_order(&self) -> Vec<Block> {
+        let mut order = self.order.clone();
+        self.order.iter().for_each(|&block| order[self.subtree[block].0 as usize] = block);
+        order
+    }
+
+    /// In [`Self::tree_order`].
+    pub fn is_before(&self, first: Block, second: Block) -> bool {
+        self.subtree[first].0 < self.subtree[second].0
+    }
+
+    pub fn is_entered_backwards(&self, block: Block) -> bool {
+        self.predecessors[block].iter().any(|&from| !self.is_before(from, block))
+    }
+
     /// Whether every way to `block` passes `above`. A reachable block dominates itself.
     pub fn dominates(&self, above: Block, block: Block) -> bool {
         let (first, count) = self.subtree[above];

@@ -1,10 +1,10 @@
 //! A function: its blocks, values and stack slots.
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use taktc_runtime::data::DataTypeId;
 
-use super::{GlobalId, Instruction, RoutineId, Terminator, Type};
+use super::{GlobalId, Instruction, Op, RoutineId, Terminator, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Value(u32);
@@ -34,13 +34,62 @@ pub struct ValueData {
     pub constant: Option<Constant>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct BlockData {
     pub parameters: Vec<Value>,
     pub instructions: Vec<Instruction>,
     pub terminator: Terminator,
     /// Runs rarely, as the path of an error does.
     pub cold: bool,
+}
+
+impl BlockData {
+    /// Its parameters, and the results of its instructions.
+    pub fn definitions(&self) -> impl Iterator<Item = Value> {
+        self.parameters.iter().copied().chain(self.instructions.iter().flat_map(Instruction::results))
+    }
+
+    pub fn for_each_definition_mut(&mut self, visit: impl FnMut(&mut Value)) {
+        let results = self.instructions.iter_mut().flat_map(|it| it.result.iter_mut().chain(&mut it.failed));
+        self.parameters.iter_mut().chain(results).for_each(visit);
+    }
+
+    pub fn for_each_operand(&self, mut visit: impl FnMut(Value)) {
+        self.instructions.iter().for_each(|instruction| instruction.op.for_each_operand(&mut visit));
+        self.terminator.for_each_operand(visit);
+    }
+
+    pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Value)) {
+        self.instructions.iter_mut().for_each(|instruction| instruction.op.for_each_operand_mut(&mut visit));
+        self.terminator.for_each_operand_mut(visit);
+    }
+
+    pub fn take_terminator(&mut self) -> Terminator {
+        std::mem::take(&mut self.terminator)
+    }
+}
+
+/// The arithmetic that defines a function's values.
+pub struct Definitions(SecondaryMap<Value, Option<Op>>);
+
+impl Definitions {
+    pub fn new(function: &Function) -> Self {
+        let mut definitions = Self(SecondaryMap::with_capacity(function.values.len()));
+        for instruction in function.instructions() {
+            instruction.result.into_iter().for_each(|result| definitions.set(result, &instruction.op));
+        }
+        definitions
+    }
+
+    pub fn get(&self, value: Value) -> Option<&Op> {
+        self.0[value].as_ref()
+    }
+
+    pub fn set(&mut self, value: Value, op: &Op) {
+        if op.is_arithmetic() {
+            self.0[value] = Some(op.clone());
+        }
+    }
 }
 
 /// Memory in the function's frame, aligned to 8. Its content is undefined until it is written.
@@ -94,6 +143,16 @@ impl Function {
         function
     }
 
+    /// The same function without its body.
+    pub fn declaration(&self) -> Self {
+        let parameters: Vec<Type> = self.parameter_types().collect();
+        Self {
+            routine: self.routine,
+            fallible: self.fallible,
+            ..Self::new(self.name.clone(), &parameters, self.result)
+        }
+    }
+
     pub fn parameters(&self) -> &[Value] {
         &self.blocks[Self::ENTRY].parameters
     }
@@ -140,6 +199,21 @@ impl Function {
             ValueData { ty, constant: Some(Constant::Bits(bits)) } if !ty.is_float() => Some(bits as i64),
             _ => None,
         }
+    }
+
+    pub fn float_of(&self, value: Value) -> Option<f64> {
+        match self.values[value] {
+            ValueData { ty: Type::F32, constant: Some(Constant::Bits(bits)) } => {
+                Some(f32::from_bits(bits as u32).into())
+            }
+            ValueData { ty: Type::F64, constant: Some(Constant::Bits(bits)) } => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
+    /// The slot that a constant address lies in, and how far.
+    pub fn slot_of(&self, value: Value) -> Option<(Slot, u32)> {
+        if let Some(Constant::Slot(slot, offset)) = self.values[value].constant { Some((slot, offset)) } else { None }
     }
 
     pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Block, FunctionId, NativeId, Value};
+use super::{Block, FunctionId, NativeId, Type, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum UnaryOp {
@@ -10,8 +10,9 @@ pub enum UnaryOp {
     Neg,
     /// Of a truth value, or of each bit of an integer.
     Not,
-    // The rest are for floats.
+    /// Integers wrap.
     Abs,
+    // The rest are for floats.
     Sqrt,
     Floor,
     Ceil,
@@ -112,6 +113,15 @@ pub enum Op {
     Suspend,
     /// Whether the task's stack is too deep for another call.
     StackExhausted,
+    // Only the optimiser makes the rest.
+    /// The float that an `I64` is, which is known not to be rounded.
+    Exact(Value),
+    /// The `I64` that a float is, if that is whole and below [`Op::whole_limit`]. Else any integer up to that limit.
+    Whole(Value),
+    /// What is left of the budget, as an `I64`.
+    Budget,
+    /// Whether more than so many statements are left. The code behind it must also be right if it says no.
+    Affords(u32),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -142,7 +152,7 @@ impl From<Block> for Edge {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Terminator {
     Jump(Edge),
     Branch {
@@ -159,6 +169,7 @@ pub enum Terminator {
     Return(Option<Value>),
     /// Returns with the `failed` flag set.
     Fail,
+    #[default]
     Unreachable,
 }
 
@@ -167,7 +178,7 @@ macro_rules! operands {
     ($op:expr, $visit:expr) => {
         match $op {
             Op::Unary(_, a) | Op::Convert(a) | Op::Bitcast(a) | Op::Load { address: a, .. } => $visit(a),
-            Op::Statement(a) | Op::SetSite(a) | Op::Poll(a) => $visit(a),
+            Op::Statement(a) | Op::SetSite(a) | Op::Poll(a) | Op::Exact(a) | Op::Whole(a) => $visit(a),
             Op::Binary(_, a, b)
             | Op::Compare(_, a, b)
             | Op::Element { base: a, index: b, .. }
@@ -177,12 +188,69 @@ macro_rules! operands {
                 [a, b, c].into_iter().for_each($visit)
             }
             Op::Call(_, arguments) => IntoIterator::into_iter(arguments).for_each($visit),
-            Op::Charge(_) | Op::Suspend | Op::StackExhausted => {}
+            Op::Charge(_) | Op::Suspend | Op::StackExhausted | Op::Budget | Op::Affords(_) => {}
         }
     };
 }
 
+impl BinaryOp {
+    pub fn commutes(self) -> bool {
+        matches!(self, Self::Add | Self::Mul | Self::And | Self::Or | Self::Xor)
+    }
+}
+
+impl Comparison {
+    /// The same test with the operands exchanged. `Below` has none, and stays.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Lt => Self::Gt,
+            Self::Le => Self::Ge,
+            Self::Gt => Self::Lt,
+            Self::Ge => Self::Le,
+            same => same,
+        }
+    }
+
+    /// The test that holds when this one does not, unless an operand is not a number.
+    pub fn opposite(self) -> Option<Self> {
+        Some(match self {
+            Self::Eq => Self::Ne,
+            Self::Ne => Self::Eq,
+            Self::Lt => Self::Ge,
+            Self::Le => Self::Gt,
+            Self::Gt => Self::Le,
+            Self::Ge => Self::Lt,
+            Self::Below => return None,
+        })
+    }
+}
+
 impl Op {
+    /// Gives its operand, which is an integer or a truth value.
+    pub fn copy_of(value: Value) -> Self {
+        Self::Binary(BinaryOp::Or, value, value)
+    }
+
+    pub fn whole_limit(float: Type) -> i64 {
+        if float == Type::F32 { 1 << 31 } else { 1 << 47 }
+    }
+
+    /// Whether its result depends on its operands alone, and it has no effect.
+    pub fn is_arithmetic(&self) -> bool {
+        matches!(
+            self,
+            Self::Unary(..)
+                | Self::Binary(..)
+                | Self::Compare(..)
+                | Self::Convert(_)
+                | Self::Bitcast(_)
+                | Self::Select { .. }
+                | Self::Element { .. }
+                | Self::Exact(_)
+                | Self::Whole(_)
+        )
+    }
+
     pub fn for_each_operand(&self, mut visit: impl FnMut(Value)) {
         let mut visit = |value: &Value| visit(*value);
         operands!(self, &mut visit);

@@ -7,6 +7,8 @@
 //! - Every call is direct, so the call graph is known. A call by name or by number is a [`Terminator::Switch`].
 //! - Virtual time passes only by [`Op::Statement`] and [`Op::Charge`] and in waits. Other tasks and interrupts run only
 //!   inside [`Op::Poll`] and [`Op::Suspend`].
+//! - Memory is typed: what is stored through a computed address is loaded as the same type, or as bytes. A pointer
+//!   into a global is derived from that global's address, never found by a native.
 
 mod builder;
 pub mod cfg;
@@ -21,7 +23,9 @@ pub use taktc_runtime::image::{EntryId, RoutineId, SiteId};
 pub use taktc_runtime::native::Type;
 
 pub use self::builder::{Builder, Handler};
-pub use self::function::{Block, BlockData, Constant, Function, Slot, SlotData, Value, ValueData, Variable};
+pub use self::function::{
+    Block, BlockData, Constant, Definitions, Function, Slot, SlotData, Value, ValueData, Variable,
+};
 pub use self::instruction::{BinaryOp, Callee, Comparison, Edge, Instruction, Op, Terminator, UnaryOp};
 pub use self::layout::Layout;
 pub use self::program::{FunctionId, Global, GlobalId, GlobalName, NativeId, Program, SiteData};

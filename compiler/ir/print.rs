@@ -114,6 +114,10 @@ impl Printer<'_> {
             Op::Charge(statements) => (format!("charge {statements}"), String::new()),
             Op::SetSite(_) => ("set_site".into(), String::new()),
             Op::Poll(_) => ("poll".into(), String::new()),
+            Op::Exact(_) => ("exact".into(), String::new()),
+            Op::Whole(_) => ("whole".into(), String::new()),
+            Op::Budget => ("budget".into(), String::new()),
+            Op::Affords(statements) => (format!("affords {statements}"), String::new()),
             Op::Suspend => ("suspend".into(), String::new()),
             Op::StackExhausted => ("stack_exhausted".into(), String::new()),
         };

@@ -9,7 +9,7 @@ use taktc_runtime::dialect::Dialect;
 use taktc_runtime::image::{Image, SignalDeclaration, SignalId, SignalKind};
 use taktc_runtime::native::Native;
 
-use super::{Builder, EntryId, Function, RoutineId, SiteId, Type};
+use super::{Builder, Callee, EntryId, Function, Op, RoutineId, SiteId, Type};
 use crate::source::{FileId, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -164,6 +164,21 @@ impl Program {
         }
         let initial: Vec<u8> = bytes.into();
         self.globals.push(Global { size: initial.len() as u32, initial, constant: true })
+    }
+
+    /// Whether `op` may be dropped when its result is not used, and done once for equal operands.
+    pub fn is_pure(&self, op: &Op) -> bool {
+        let Op::Call(Callee::Native(native), _) = *op else { return op.is_arithmetic() };
+        let signature = self.natives[native].signature;
+        signature.pure && !signature.fallible && signature.parameters.iter().all(|parameter| parameter.ty != Type::Ptr)
+    }
+
+    /// Whether `op` always runs code that sees the clock and the site: another function, or the controller.
+    pub fn enters_runtime(&self, op: &Op) -> bool {
+        match *op {
+            Op::Call(Callee::Native(native), _) => !self.natives[native].signature.pure,
+            _ => matches!(op, Op::Call(..) | Op::Suspend),
+        }
     }
 
     /// Finds one of the shared natives or of the dialect's own.

@@ -20,11 +20,12 @@ pub fn verify(program: &Program) -> Finding {
         require(takes_argument && entry.result.is_none(), "an entry takes at most an i64 and returns nothing")?;
     }
     require(program.globals.values().all(|global| global.initial.len() <= global.size as usize), "a global overflows")?;
-    for function in program.functions.values() {
-        let verifier = Verifier { program, function, cfg: Cfg::new(function), defined_in: SecondaryMap::new() };
-        verifier.run().map_err(|finding| format!("in `{}`, {finding}", function.name))?;
-    }
-    Ok(())
+    program.functions.values().try_for_each(|each| function(program, each))
+}
+
+pub fn function(program: &Program, function: &Function) -> Finding {
+    let verifier = Verifier { program, function, cfg: Cfg::new(function), defined_in: SecondaryMap::new() };
+    verifier.run().map_err(|finding| format!("in `{}`, {finding}", function.name))
 }
 
 struct Verifier<'a> {
@@ -94,7 +95,7 @@ impl Verifier<'_> {
             Op::Unary(op, value) => {
                 let ty = self.ty(value);
                 let fits = match op {
-                    UnaryOp::Neg => ty.is_integer() || ty.is_float(),
+                    UnaryOp::Neg | UnaryOp::Abs => ty.is_integer() || ty.is_float(),
                     UnaryOp::Not => ty.is_integer() || ty == Type::Bool,
                     _ => ty.is_float(),
                 };
@@ -164,7 +165,10 @@ impl Verifier<'_> {
             }
             Op::Statement(site) | Op::SetSite(site) | Op::Poll(site) => (self.ty(site) == Type::I32, None),
             Op::Charge(_) | Op::Suspend => (true, None),
-            Op::StackExhausted => (true, Some(Type::Bool)),
+            Op::StackExhausted | Op::Affords(_) => (true, Some(Type::Bool)),
+            Op::Exact(value) => (self.ty(value) == Type::I64 && given.is_some_and(Type::is_float), given),
+            Op::Whole(value) => (self.ty(value).is_float(), Some(Type::I64)),
+            Op::Budget => (true, Some(Type::I64)),
         };
         require(operands_fit, "the operands have the wrong types")?;
         require(given == result, "the result has the wrong type")?;

@@ -1,0 +1,82 @@
+//! Compiles a program's functions, on several cores if there are enough of them.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_module::ModuleReloc;
+
+use super::{Error, Listing, Symbols, translate};
+use crate::ir::FunctionId;
+use crate::pipeline::Compiled;
+
+/// Less work than this, in instructions of the IR, is done before another thread has started.
+const WORK_FOR_A_THREAD: usize = 150;
+
+pub(super) struct Code {
+    pub function: FunctionId,
+    pub bytes: Vec<u8>,
+    pub relocations: Vec<ModuleReloc>,
+    /// Empty unless it was asked for.
+    pub listing: String,
+}
+
+pub(super) struct Batch<'a> {
+    pub isa: &'a dyn TargetIsa,
+    pub compiled: &'a Compiled,
+    pub symbols: &'a Symbols,
+    pub listing: Option<Listing>,
+}
+
+impl Batch<'_> {
+    /// The result is in the order of the functions' ids, whichever thread made it.
+    pub fn compile(&self, functions: &[FunctionId]) -> Result<Vec<Code>, Error> {
+        let size = |id: FunctionId| self.compiled.program.functions[id].instructions().count();
+        let mut queue: Vec<(usize, FunctionId)> = functions.iter().map(|&id| (size(id), id)).collect();
+        queue.sort_unstable_by(|a, b| b.cmp(a));
+        let next = AtomicUsize::new(0);
+        let work = || -> Result<Vec<Code>, Error> {
+            let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
+            let taken = std::iter::from_fn(|| queue.get(next.fetch_add(1, Ordering::Relaxed)));
+            taken.map(|&(_, id)| self.function(id, &mut context, &mut scratch)).collect()
+        };
+        let wanted = (queue.iter().skip(1).map(|(size, _)| size).sum::<usize>() / WORK_FOR_A_THREAD).min(queue.len());
+        let helpers =
+            if wanted == 0 { 0 } else { wanted.min(std::thread::available_parallelism().map_or(1, usize::from) - 1) };
+        std::thread::scope(|scope| {
+            let helpers: Vec<_> =
+                (0..helpers).filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok()).collect();
+            let mut all = work()?;
+            for helper in helpers {
+                all.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+            }
+            all.sort_by_key(|code| code.function);
+            Ok(all)
+        })
+    }
+
+    fn function(
+        &self,
+        id: FunctionId,
+        context: &mut Context,
+        scratch: &mut FunctionBuilderContext,
+    ) -> Result<Code, Error> {
+        context.clear();
+        translate::function(self, &self.compiled.program.functions[id], &mut context.func, scratch);
+        context.set_disasm(self.listing == Some(Listing::Assembly));
+        context.compile(self.isa, &mut ControlPlane::default()).map_err(|error| error.inner)?;
+        let code = context.compiled_code().expect("it has just been compiled");
+        let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, self.symbols.function(id));
+        Ok(Code {
+            function: id,
+            bytes: code.code_buffer().to_vec(),
+            relocations: code.buffer.relocs().iter().map(relocate).collect(),
+            listing: self
+                .listing
+                .map(|_| code.vcode.clone().unwrap_or_else(|| context.func.to_string()))
+                .unwrap_or_default(),
+        })
+    }
+}
