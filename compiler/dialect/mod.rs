@@ -17,8 +17,7 @@ use crate::ir::Program;
 use crate::source::{ReadError, Sources};
 
 pub const FRONT_ENDS: &[&FrontEnd] = &[
-    // RAPID
-
+    &rapid::FRONT_END,
     // VAL 3
 
     // BAPS2

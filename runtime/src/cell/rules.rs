@@ -104,6 +104,7 @@ fn take_effect(controller: &mut Controller, index: u64) {
         let refusal = controller.cell.refuse(controller.cell.rules[index as usize].span(), why);
         controller.end_run(Ending::Other(refusal.exit, refusal.message));
     }
+    (controller.image.dialect.firmware().data_changed)(controller);
     controller.test_rules();
     controller.review();
 }

@@ -35,6 +35,8 @@ pub struct Firmware {
     pub task_ended: fn(&mut Controller, TaskId),
     /// `at(TARGET)` in a condition: whether an arm is at this data, or `None` if that is no target.
     pub is_at: fn(&Controller, &Place) -> Option<bool>,
+    /// Runs when a rule of the cell has set signals or data.
+    pub data_changed: fn(&mut Controller),
     /// The natives that only show, format or fetch text and times, and take nothing of their arguments into the
     /// controller. To `verify`, data that reaches no others is no part of the state.
     pub displays: &'static [&'static str],
@@ -49,6 +51,7 @@ impl Firmware {
         start: |_| Ok(()),
         task_ended: |_, _| {},
         is_at: |_, _| None,
+        data_changed: |_| {},
         displays: &[],
         reaches_all_data: &[],
     };

@@ -3,8 +3,8 @@
 use taktc_runtime::dialect::rapid::library::wiring::{Actor, CrossConnection, Wired, Wiring};
 use taktc_runtime::image::SignalKind;
 
-use super::config::{Configuration, Entry};
 use super::Signal;
+use super::config::{Configuration, Entry};
 use crate::diagnostic::Diagnostic;
 
 /// The system outputs that are on while a program runs in automatic mode.
@@ -27,9 +27,9 @@ pub(super) fn read(configuration: &Configuration, remarks: &mut Vec<Diagnostic>)
     for entry in configuration.section("EIO_SIGNAL") {
         match signal(entry) {
             Ok((signal, wired)) if seen.insert(signal.name.to_lowercase()) => {
- signals.push(signal);
- wiring.signals.push(wired);
-}
+                signals.push(signal);
+                wiring.signals.push(wired);
+            }
             Ok(_) => {}
             Err(fault) => remarks.push(*fault),
         }
@@ -46,7 +46,9 @@ pub(super) fn read(configuration: &Configuration, remarks: &mut Vec<Diagnostic>)
     // One that involves a signal which EIO.cfg does not list, such as a safety signal, is left out.
     let is_known = |name: &String| seen.contains(&name.to_lowercase());
     wiring.cross_connections = connections
-        .filter(|connection| is_known(&connection.result) && connection.actors.iter().all(|actor| is_known(&actor.signal)))
+        .filter(|connection| {
+            is_known(&connection.result) && connection.actors.iter().all(|actor| is_known(&actor.signal))
+        })
         .collect();
     (signals, wiring)
 }

@@ -1,6 +1,7 @@
 //! The RAPID part of the controller.
 
 pub mod error;
+pub mod kernel;
 pub mod library;
 pub mod setup;
 pub mod types;
@@ -9,6 +10,13 @@ use super::Firmware;
 
 pub static FIRMWARE: Firmware = Firmware {
     natives: &[
+        kernel::errors::NATIVES,
+        kernel::interrupts::NATIVES,
+        kernel::modules::NATIVES,
+        kernel::operators::NATIVES,
+        kernel::process::NATIVES,
+        kernel::triggers::NATIVES,
+        kernel::waits::NATIVES,
         library::bits::NATIVES,
         library::clocks::NATIVES,
         library::data::NATIVES,
@@ -30,9 +38,11 @@ pub static FIRMWARE: Firmware = Firmware {
     ],
     start: |controller| {
         library::wiring::install(controller);
+        controller.watch_signals(kernel::triggers::on_signal);
         Ok(())
     },
-    displays: &["tp_write", "log_event", "num_to_str", "val_to_str", "current_date", "current_time"],
-    reaches_all_data: &["get_data_val", "set_data_val", "set_all_data_val"],
+    data_changed: kernel::triggers::test_persistents,
+    displays: &["append_string", "tp_write", "log_event", "num_to_str", "val_to_str", "current_date", "current_time"],
+    reaches_all_data: &["get_data_val", "set_data_val", "set_all_data_val", "load_module"],
     ..Firmware::PLAIN
 };

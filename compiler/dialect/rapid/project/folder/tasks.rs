@@ -80,7 +80,8 @@ impl Search<'_, '_> {
         }
         if several && !in_task_folders && !project::is_check(self.request) {
             let names: Vec<&str> = tasks.iter().map(|task| task.name.as_str()).collect();
-            let message = format!("each module with a `{}` runs as a task: {}", project::entry(self.request), names.join(", "));
+            let message =
+                format!("each module with a `{}` runs as a task: {}", project::entry(self.request), names.join(", "));
             remarks
                 .push(Diagnostic::new(codes::RUN_AS_TASKS, None, message).help("to run only one, name only that one"));
         }

@@ -4,6 +4,7 @@ use super::literal::push_bool;
 use super::number::{DNUM, Line, NUM, push_standard};
 use super::read_text;
 use crate::controller::Controller;
+use crate::dialect::rapid::kernel::interrupts::{EventType, announce_event};
 use crate::dialect::rapid::types::Str;
 use crate::native::{Native, Ref};
 
@@ -62,13 +63,15 @@ fn log_event(
     first: Ref<Str>,
     lines: i32,
 ) {
-    let level = if is_warning {
-        "warning"
-    } else if is_information {
-        "information"
-    } else {
-        "error"
+    let (level, kind) = match (is_warning, is_information) {
+        (true, _) => ("warning", EventType::Warning),
+        (_, true) => ("information", EventType::State),
+        _ => ("error", EventType::Error),
     };
+    // An event's number begins with its domain. Those of `ErrLog` belong to the process.
+    let (domain, id) =
+        (Some(number as i32 / 10_000).filter(|&domain| domain > 0).unwrap_or(11), number as i32 % 10_000);
+    announce_event(controller, domain, id, kind, &first.array(lines as usize).to_vec());
     let mut lines: Vec<String> = first.array(lines as usize).iter().map(|line| read_text(controller, line)).collect();
     lines.retain(|line| !line.trim().is_empty());
     let place = controller.image.place(controller.site()).map(|place| place + ": ").unwrap_or_default();

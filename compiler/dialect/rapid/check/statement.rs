@@ -1,0 +1,231 @@
+//! Statements (chapter 4).
+
+use super::Checker;
+use super::expression::Access;
+use super::routine::Part;
+use super::scope::Meaning;
+use crate::diagnostic::Diagnostic;
+use crate::dialect::rapid::codes;
+use crate::dialect::rapid::model::{
+    Branch, Call, Expression, ExpressionKind, For, LabelId, Mode, RoutineKind, Statement, StatementKind, Test,
+};
+use crate::dialect::rapid::syntax::ast::{self, Name};
+use crate::dialect::rapid::types::{Kind, TypeId};
+use crate::source::Span;
+
+impl Checker<'_> {
+    pub(super) fn statements(&mut self, statements: &[ast::Statement]) -> Vec<Statement> {
+        let labels: Vec<LabelId> = statements.iter().filter_map(|statement| self.label_of(statement)).collect();
+        self.routine().reachable_labels.extend(&labels);
+        let checked = statements.iter().map(|statement| self.statement(statement)).collect();
+        for label in &labels {
+            self.routine().reachable_labels.remove(label);
+        }
+        checked
+    }
+
+    fn label_of(&mut self, statement: &ast::Statement) -> Option<LabelId> {
+        let ast::StatementKind::Label(name) = statement.kind else { return None };
+        match self.routine().names.get(&name.symbol) {
+            Some(&Meaning::Label(label)) => Some(label),
+            _ => None,
+        }
+    }
+
+    /// What has an error or a placeholder becomes a placeholder as a whole.
+    fn statement(&mut self, statement: &ast::Statement) -> Statement {
+        let outer = std::mem::take(&mut self.routine().has_placeholder);
+        let kind = self.statement_kind(statement);
+        let has_placeholder = std::mem::replace(&mut self.routine().has_placeholder, outer);
+        Statement {
+            kind: kind.filter(|_| !has_placeholder).unwrap_or(StatementKind::Placeholder),
+            span: statement.span,
+        }
+    }
+
+    fn statement_kind(&mut self, statement: &ast::Statement) -> Option<StatementKind> {
+        let span = statement.span;
+        Some(match &statement.kind {
+            ast::StatementKind::Assign(parts) => self.assignment(&parts.0, &parts.1),
+            ast::StatementKind::Call(call) => self.procedure_call(call)?,
+            ast::StatementKind::LateCall(name, arguments) => {
+                let name = self.typed(name, TypeId::STRING);
+                self.late_call(name, arguments, span)
+            }
+            ast::StatementKind::Goto(name) => StatementKind::Goto(self.label(*name)?),
+            ast::StatementKind::Label(_) => StatementKind::Label(self.label_of(statement)?),
+            ast::StatementKind::Return(value) => self.return_(value.as_deref(), span)?,
+            ast::StatementKind::Raise(Some(number)) => self.raise(number, span),
+            ast::StatementKind::Raise(None) => {
+                self.in_handler(StatementKind::RaiseAgain, "RAISE without a number", span)?
+            }
+            ast::StatementKind::Retry => {
+                self.routine().body.retries = true;
+                self.in_handler(StatementKind::Retry, "RETRY", span)?
+            }
+            ast::StatementKind::TryNext => {
+                self.routine().body.tries_next = true;
+                self.in_handler(StatementKind::TryNext, "TRYNEXT", span)?
+            }
+            ast::StatementKind::Exit => {
+                let routine = self.library_routine("ExitTask")?;
+                self.note_callee(routine);
+                StatementKind::Call(Call { routine, arguments: Box::default() })
+            }
+            ast::StatementKind::Connect(parts) => self.connect(&parts.0, parts.1)?,
+            ast::StatementKind::If(it) => {
+                let mut branches: Box<[Branch]> = it.branches.iter().map(|branch| self.branch(branch)).collect();
+                branches[0].span = span;
+                StatementKind::If(branches, self.statements(&it.otherwise).into())
+            }
+            ast::StatementKind::For(it) => self.for_(it),
+            ast::StatementKind::While(it) => StatementKind::While(Box::new(self.branch(it))),
+            ast::StatementKind::Test(it) => self.test(it),
+            ast::StatementKind::Placeholder => StatementKind::Placeholder,
+        })
+    }
+
+    pub(super) fn in_handler(&mut self, kind: StatementKind, what: &str, span: Span) -> Option<StatementKind> {
+        if self.routine().part == Part::Error {
+            return Some(kind);
+        }
+        let help = "move it after the routine's ERROR";
+        self.error(codes::STATEMENT, span, format!("{what} can only stand in an error handler"), help);
+        None
+    }
+
+    /// An expression that fails only if it is reached, whatever placeholders it has (2.9).
+    fn alternative(&mut self, expression: &ast::Expression, ty: TypeId) -> Expression {
+        let outer = std::mem::take(&mut self.routine().has_placeholder);
+        let checked = self.typed(expression, ty);
+        let has_placeholder = std::mem::replace(&mut self.routine().has_placeholder, outer);
+        if has_placeholder { Expression { ty, kind: ExpressionKind::Placeholder } } else { checked }
+    }
+
+    fn branch(&mut self, branch: &ast::Branch) -> Branch {
+        let condition = self.alternative(&branch.condition, TypeId::BOOL);
+        Branch { span: branch.condition.span, condition, body: self.statements(&branch.body) }
+    }
+
+    fn assignment(&mut self, target: &ast::Expression, value: &ast::Expression) -> StatementKind {
+        let place = self.reference(target, None);
+        let (ty, span) = (place.expression.ty, target.span);
+        match (&self.model.types[ty].kind, place.access) {
+            (Kind::Signal(kind), _) => {
+                let help = match kind.is_input() {
+                    true => "an input is set by the cell file or by `--set`".into(),
+                    false => format!("write `Set{} {}, ...`", format!("{kind:?}").to_uppercase(), self.text(span)),
+                };
+                self.error(codes::VALUE_CLASS, span, "a signal cannot be assigned to", help);
+                return StatementKind::Placeholder;
+            }
+            _ if !self.model.types[ty].has_value && !self.in_library() => {
+                self.report_no_value(ty, span);
+                return StatementKind::Placeholder;
+            }
+            (Kind::Invalid, _) | (_, Access::Variable | Access::Persistent | Access::Either) => {}
+            (_, access) => {
+                let message = format!("`{}` is {}, and cannot be changed", self.text(span), access.in_words());
+                let mut diagnostic = Diagnostic::new(codes::ACCESS, span, message).help("assign to a variable");
+                diagnostic.related.extend(place.declared_at.map(|at| (at, "it is declared here".into())));
+                self.report(diagnostic);
+            }
+        }
+        self.note_write(&place.expression);
+        StatementKind::Assign(Box::new((place.expression, self.typed(value, ty))))
+    }
+
+    pub(super) fn note_write(&mut self, target: &Expression) {
+        if self.context.routine.is_none() {
+            return;
+        }
+        let root = target.root();
+        let is_array = !self.model.types.shape(root.ty).1.is_empty();
+        let is_own = match root.kind {
+            ExpressionKind::Local(local) => {
+                self.routine().body.locals[local].is_written = true;
+                self.parameter(local).is_none_or(|parameter| parameter.mode == Mode::In)
+            }
+            _ => false,
+        };
+        self.routine().body.writes_outer_array |= is_array && !is_own;
+    }
+
+    fn return_(&mut self, value: Option<&ast::Expression>, span: Span) -> Option<StatementKind> {
+        let id = self.routine().id;
+        let is_undo = self.routine().part == Part::OtherHandler;
+        let (message, help) = match (self.model.routines[id].result, value) {
+            (Some(ty), Some(value)) => return Some(StatementKind::Return(Some(Box::new(self.typed(value, ty))))),
+            (Some(ty), None) if !is_undo => ("a function must return a value", format!("add a {}", self.type_name(ty))),
+            (None, Some(_)) => {
+                ("only a function returns a value", "write `RETURN;`, or make the routine a FUNC".into())
+            }
+            (_, None) => return Some(StatementKind::Return(None)),
+        };
+        self.error(codes::STATEMENT, span, message, help);
+        None
+    }
+
+    fn raise(&mut self, number: &ast::Expression, span: Span) -> StatementKind {
+        if self.routine().part == Part::Error && !self.in_library() {
+            let help = "write `RAISE;` to pass the error on, or use ErrRaise";
+            self.error(codes::STATEMENT, span, "RAISE with a number cannot stand in an error handler", help);
+        }
+        StatementKind::Raise(Box::new(self.typed(number, TypeId::NUM)), number.as_name().map(|name| name.span))
+    }
+
+    /// 4.12
+    fn connect(&mut self, target: &ast::Expression, trap: Name) -> Option<StatementKind> {
+        let place = self.reference(target, None);
+        self.expect(&place.expression, TypeId::NUM, target.span);
+        let outlives_call = match place.expression.root().kind {
+            ExpressionKind::Local(local) => self.parameter(local).is_some_and(|parameter| parameter.mode != Mode::In),
+            _ => true,
+        };
+        if place.expression.ty != TypeId::INVALID
+            && !(outlives_call && matches!(place.access, Access::Variable | Access::Either))
+        {
+            let help = "declare it as `VAR intnum` at the top of the module";
+            self.error(codes::ACCESS, target.span, "CONNECT needs a module's variable", help);
+        }
+        self.note_write(&place.expression);
+        match self.look_up(trap).or_else(|| self.look_in_loadable(trap.symbol).first().copied()) {
+            Some(Meaning::Routine(routine)) if self.model.routines[routine].kind == RoutineKind::Trap => {
+                if !self.task().traps.contains(&routine) {
+                    self.task().traps.push(routine);
+                }
+                return Some(StatementKind::Connect(Box::new(place.expression), routine));
+            }
+            Some(other) => self.report_wrong_kind(trap, other, "a trap routine"),
+            None => self.report_undeclared(trap, "trap routine"),
+        }
+        None
+    }
+
+    /// 4.15
+    fn for_(&mut self, it: &ast::For) -> StatementKind {
+        let (from, to) = (self.typed(&it.from, TypeId::NUM), self.typed(&it.to, TypeId::NUM));
+        let step = it.step.as_ref().map(|step| self.typed(step, TypeId::NUM));
+        let variable = self.add_local(it.variable, TypeId::NUM, None);
+        let hidden = self.routine().names.insert(it.variable.symbol, Meaning::Local(variable));
+        self.routine().loop_variables.push(variable);
+        let body = self.statements(&it.body);
+        let routine = self.routine();
+        routine.loop_variables.pop();
+        match hidden {
+            Some(meaning) => routine.names.insert(it.variable.symbol, meaning),
+            None => routine.names.remove(&it.variable.symbol),
+        };
+        StatementKind::For(Box::new(For { variable, from, to, step, body }))
+    }
+
+    /// 4.17
+    fn test(&mut self, it: &ast::Test) -> StatementKind {
+        let value = self.value(&it.value, it.value.as_name().map(|_| TypeId::NUM));
+        let mut case = |(values, body): &(Vec<ast::Expression>, Vec<ast::Statement>)| {
+            (values.iter().map(|case| self.alternative(case, value.ty)).collect(), self.statements(body))
+        };
+        let cases = it.cases.iter().map(&mut case).collect();
+        StatementKind::Test(Box::new(Test { value, cases, default: self.statements(&it.default) }))
+    }
+}
