@@ -6,6 +6,7 @@
 mod board;
 mod error;
 mod events;
+mod maths;
 mod output;
 mod setup;
 mod tasks;
@@ -30,7 +31,7 @@ pub const STATEMENT_TIME: Duration = Duration::from_micros(2);
 const TURN: u32 = 10;
 
 pub static FIRMWARE: Firmware = Firmware {
-    natives: &[board::NATIVES, error::NATIVES, events::NATIVES, output::NATIVES, tasks::NATIVES, timing::NATIVES],
+    natives: &[board::NATIVES, error::NATIVES, events::NATIVES, maths::NATIVES, output::NATIVES, tasks::NATIVES, timing::NATIVES],
     start,
     displays: &["write_text", "write_boolean", "write_number", "write_single"],
     ..Firmware::PLAIN
