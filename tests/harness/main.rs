@@ -1,6 +1,7 @@
 //! Runs the transcripts and the tests that drive the real binary from Rust. See tests/README.md.
 
 mod matching;
+mod sympas;
 mod taktc;
 mod transcript;
 
@@ -41,5 +42,6 @@ fn main() {
     let mut trials: Vec<Trial> =
         paths.into_iter().map(|path| Trial::test(name(&path), move || transcript::test(&path))).collect();
     trials.extend(matching::trials());
+    trials.extend(sympas::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

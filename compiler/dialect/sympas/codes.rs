@@ -84,4 +84,9 @@ codes! {
     ///
     /// Assign the result to the function's name (5.3.6.2). Until then it is 0 or FALSE.
     NO_RESULT = "W4003";
+    /// An offset into the common buffer will stop the task.
+    ///
+    /// The buffer has 1000 bytes. An integer or a single lies at a multiple of 4, and a double at a multiple of 8
+    /// (6.6.52). Any other offset is run-time error 2048 or 256, even the 500 of the manual's example for RDCBD.
+    BUFFER_OFFSET = "W4004";
 }

@@ -1,6 +1,6 @@
 //! Calls of the program's routines and of the standard commands (5.3.6, 6.6).
 
-use taktc_runtime::dialect::sympas::vocabulary::{Command, Event, TASKS, TaskCommand, ZERO_OFFSET_SETS};
+use taktc_runtime::dialect::sympas::vocabulary::{BUFFER_BYTES, Command, Event, TASKS, TaskCommand, ZERO_OFFSET_SETS};
 
 use super::Checker;
 use super::reference::type_of;
@@ -11,6 +11,7 @@ use crate::dialect::sympas::syntax::{self, Argument, ExpressionKind as Written, 
 use crate::dialect::sympas::tree::{
     Expression, ExpressionKind, Item, Operator, Relation, RoutineId, StandardCall, StatementKind, Subject, Type,
 };
+use crate::source::Span;
 
 fn bare_name<'s>(written: &syntax::Expression<'s>) -> Option<Name<'s>> {
     match written.kind {
@@ -35,7 +36,9 @@ impl<'s> Checker<'s, '_> {
                 (ExpressionKind::Function(function, self.values(name, arguments, types)?), Type::Double)
             }
             Meaning::Standard(Standard::ReadBuffer(ty)) => {
-                (ExpressionKind::ReadBuffer(Box::new(self.values(name, arguments, &[Type::Integer])?.pop()?)), ty)
+                let offset = self.values(name, arguments, &[Type::Integer])?.pop()?;
+                self.buffer_offset(&offset, ty, arguments[0].value.span);
+                (ExpressionKind::ReadBuffer(Box::new(offset)), ty)
             }
             Meaning::Routine(_) | Meaning::Standard(_) => {
                 let message = format!("`{name}` is a procedure and has no value");
@@ -69,6 +72,7 @@ impl<'s> Checker<'s, '_> {
             Standard::Enable(enable) => StandardCall::Enable(self.event(name, arguments, enable)?, enable),
             Standard::WriteBuffer(ty) => {
                 let [offset, value] = self.values(name, arguments, &[Type::Integer, ty])?.try_into().ok()?;
+                self.buffer_offset(&offset, ty, arguments[0].value.span);
                 StandardCall::WriteBuffer { offset, value: Box::new(value) }
             }
             Standard::Write { ends_line } => {
@@ -94,6 +98,19 @@ impl<'s> Checker<'s, '_> {
             }
         }
         meaning
+    }
+
+    fn buffer_offset(&mut self, offset: &Expression, ty: Type, span: Span) {
+        let size = if ty == Type::Double { 8 } else { 4 };
+        let last = BUFFER_BYTES as i32 - size;
+        if offset
+            .as_constant()
+            .map(|offset| offset as i32)
+            .is_some_and(|at| at % size != 0 || !(0..=last).contains(&at))
+        {
+            let help = format!("use a multiple of {size} from 0 to {last}");
+            self.report(codes::BUFFER_OFFSET, span, "this offset is a run-time error".into(), help);
+        }
     }
 
     fn unused_result<T>(&mut self, name: Name) -> Option<T> {

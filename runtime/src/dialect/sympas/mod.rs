@@ -31,7 +31,15 @@ pub const STATEMENT_TIME: Duration = Duration::from_micros(2);
 const TURN: u32 = 10;
 
 pub static FIRMWARE: Firmware = Firmware {
-    natives: &[board::NATIVES, error::NATIVES, events::NATIVES, maths::NATIVES, output::NATIVES, tasks::NATIVES, timing::NATIVES],
+    natives: &[
+        board::NATIVES,
+        error::NATIVES,
+        events::NATIVES,
+        maths::NATIVES,
+        output::NATIVES,
+        tasks::NATIVES,
+        timing::NATIVES,
+    ],
     start,
     displays: &["write_text", "write_boolean", "write_number", "write_single"],
     ..Firmware::PLAIN

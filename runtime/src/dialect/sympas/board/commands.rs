@@ -199,10 +199,6 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn count_from_here(&mut self, axis: usize) {
-        self.board.axes[axis].home = self.position(axis);
-    }
-
     fn reset_axis(&mut self, axis: usize) {
         self.adopt_real_position(axis);
         self.discard_spooled(Axes::only(axis));
@@ -211,7 +207,7 @@ impl Machine<'_> {
         let alarms = self.board.axes[axis].alarms;
         self.board.axes[axis] = AxisState::new(self.setup, axis);
         self.board.axes[axis].alarms = alarms;
-        self.count_from_here(axis);
+        self.board.axes[axis].home = self.position(axis);
     }
 
     pub(super) fn reset_system(&mut self) {

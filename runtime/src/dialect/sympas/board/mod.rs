@@ -120,8 +120,7 @@ pub fn start(controller: &mut Controller) -> Result<(), Refusal> {
     }
     let wiring = Arc::new(Wiring::install(controller, setup));
     controller.part::<Socket>().0 = Some(Box::new(Board::new(setup, wiring)));
-    // The axes count from zero wherever they are switched on.
-    operate(controller, |machine| machine.all_axes().iter().for_each(|axis| machine.count_from_here(axis)));
+    operate(controller, |_| {});
     controller.watch_signals(|controller, signal, _| {
         if look(controller, |machine| machine.board.wiring.has_function(signal)) {
             operate(controller, |_| {});
