@@ -107,15 +107,13 @@ impl Machine<'_> {
             let travel = &self.board.travels[index];
             let Kind::Search(search) = travel.kind else { continue };
             let axis = travel.axes.first();
-            let position = self.real_position(axis);
+            let way_past = |mark| (self.real_position(axis) - mark) * travel.heading[axis];
             let is_on = |signal| self.controller.signal_value(signal) != 0.0;
             let (latch, found) = match search {
                 Search::Reference if self.board.wiring.references(axis).any(is_on) => {
-                    (Qualifier::LatchedPosition, position)
+                    (Qualifier::LatchedPosition, self.latched_position(axis))
                 }
-                Search::Index(Some(mark)) if (position - mark) * travel.heading[axis] > -NO_DISTANCE => {
-                    (Qualifier::LatchedIndex, mark)
-                }
+                Search::Index(Some(mark)) if way_past(mark) > -NO_DISTANCE => (Qualifier::LatchedIndex, mark),
                 _ => continue,
             };
             self.board.axes[axis][latch] = self.program_position(axis, found);

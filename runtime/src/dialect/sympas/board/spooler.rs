@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 
-use taktc_motion::{AxisSet, Joints, Move, MoveId, Shape};
+use taktc_motion::{AxisSet, End, Joints, Move, MoveId, Shape, Speed};
 
 use super::axes::Axes;
 use super::commands::Call;
@@ -281,7 +281,9 @@ impl Machine<'_> {
         let travel = &mut self.board.travels[index];
         travel.exit_velocity = 0.0;
         let stay = Shape::AxisLine { to: *self.controller.arm(travel.arm).end_joints(), measured: AxisSet::ALL };
-        let dwell = Move { dwell: (TICK * ticks).as_secs_f64(), ..Move::new(stay) };
+        // As a timed move and not a stop point, which a report would advise to do without.
+        let speed = Speed { duration: Some((TICK * ticks).as_secs_f64()), ..Speed::default() };
+        let dwell = Move { speed, end: End::Through { max_mm_s: 0.0 }, ..Move::new(stay) };
         self.controller.queue_move_of(site, travel.arm, &dwell).expect("axes can stay where they are");
     }
 

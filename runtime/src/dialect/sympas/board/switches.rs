@@ -100,6 +100,14 @@ impl Machine<'_> {
         }
     }
 
+    /// The end of a switch that the axis has passed within the last tick, or else where the axis is. A latch holds
+    /// the very place, though the controller learns of it a little later.
+    pub(super) fn latched_position(&mut self, axis: usize) -> f64 {
+        let (position, lately) = (self.real_position(axis), self.velocity(axis).abs() * TICK.as_secs_f64());
+        let mut ends = self.board.wiring.0[axis].switches.iter().flat_map(|(_, ends)| *ends);
+        ends.find(|end| (end - position).abs() <= lately + NO_DISTANCE).unwrap_or(position)
+    }
+
     /// The machine positions of `sll` and `slr`, which count from the home position.
     fn software_limits(&self, axis: usize) -> [f64; 2] {
         let state = &self.board.axes[axis];
