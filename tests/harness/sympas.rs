@@ -14,6 +14,7 @@ pub fn trials() -> Vec<libtest_mimic::Trial> {
     crate::trials![
         profiles_take_their_closed_form_times,
         no_order_of_commands_breaks_the_controller,
+        a_long_contour_keeps_its_lines,
         includes_nest_fifteen_levels,
         deep_nesting_is_refused_and_a_long_sum_is_not,
         files_as_windows_saves_them_give_the_same_result,
@@ -121,6 +122,16 @@ fn no_order_of_commands_breaks_the_controller() {
     let output = run_in(folder.path(), source, &[]);
     let last_words = output.stderr.lines().rev().take(5).collect::<Vec<_>>();
     assert_eq!((output.exit, output.stdout), (Some(0), "TRUE\n".repeat(2 * rounds.len())), "{last_words:?}");
+}
+
+/// So many constant commands are compiled as a table.
+fn a_long_contour_keeps_its_lines() {
+    let contour: String = (1..=100).map(|x| format!("SMLA(A1 := {x}, A2 := 0);\n")).collect();
+    let output = run(format!(
+        "program P; begin CL(A1, A2); MODEREG := 1; TRTVL := 100;\n{contour}SSMSW(A1, A2);
+         writeln(A1.dp, ' ', CLOCK / 1562);\n{contour}JAW(A1 := 1e13);\n{contour}end."
+    ));
+    assert!(output.stdout == "100 11\n" && output.stderr.contains("at MAIN.SRC:204:1"), "{output:?}");
 }
 
 fn includes_nest_fifteen_levels() {

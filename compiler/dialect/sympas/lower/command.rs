@@ -1,12 +1,7 @@
-//! The standard commands of 6.6.
-
-use std::mem::offset_of;
-
-use taktc_runtime::dialect::sympas::Port;
-use taktc_runtime::dialect::sympas::vocabulary::{Action, Command, Operand};
+//! The standard commands of 6.6, but for those on axes.
 
 use super::Lowering;
-use crate::dialect::sympas::tree::{Bank, Expression, Item, StandardCall, Subject, Type};
+use crate::dialect::sympas::tree::{Item, StandardCall, Type};
 use crate::ir::{self, BinaryOp, Value};
 
 impl Lowering<'_, '_> {
@@ -91,64 +86,5 @@ impl Lowering<'_, '_> {
             // MODEREG can make it stop the task.
             self.builder.poll();
         }
-    }
-
-    fn axis_command(&mut self, command: Command, operands: &[(Subject, Expression)]) {
-        let form = command.facts();
-        if form.action == Action::SpoolFunction {
-            self.declare_spooled_data(operands);
-        }
-        let list = self.constant_operands(operands).unwrap_or_else(|| self.computed_operands(operands));
-        let count = self.builder.i32(operands.len() as i32);
-        if matches!(form.action, Action::Spool(..) | Action::SpoolFunction) {
-            self.builder.wait_until(|builder| builder.native_value("await_spooler_room", &[list, count]));
-        }
-        let number = self.builder.i32(command as i32);
-        let axes = self.builder.native_value("command_axes", &[number, list, count]);
-        if form.waits {
-            self.builder.wait_until(|builder| builder.native_value("await_profile_end", &[axes]));
-        }
-    }
-
-    /// SSF can write any common integer, and any output of its axes.
-    fn declare_spooled_data(&mut self, operands: &[(Subject, Expression)]) {
-        self.data.bank(self.builder.program, Bank::Integers);
-        for (subject, _) in operands {
-            if let &Subject::Axis(axis) = subject {
-                self.declare_signals(axis, Port::Outputs, Port::Outputs.usual_bits());
-            }
-        }
-    }
-
-    /// A contour is thousands of commands with constant values, whose lists need no code.
-    fn constant_operands(&mut self, operands: &[(Subject, Expression)]) -> Option<Value> {
-        let constant = |(subject, value): &(Subject, Expression)| {
-            let (number, is_parameter) = match *subject {
-                Subject::Axis(axis) => (self.fixed_axis(axis)?, 0),
-                Subject::Parameter(parameter) => (parameter as i32, 1),
-            };
-            Some(Operand { value: value.as_constant()?, number, is_parameter })
-        };
-        let list: Vec<Operand> = operands.iter().map(constant).collect::<Option<_>>()?;
-        Some(self.builder.constant_data(bytemuck::cast_slice(&list)))
-    }
-
-    fn computed_operands(&mut self, operands: &[(Subject, Expression)]) -> Value {
-        let roomy = self.operands.filter(|&(_, room)| room >= operands.len());
-        let bytes = |count: usize| (count * size_of::<Operand>()) as u32;
-        let new = || (self.builder.slot(bytes(operands.len())), operands.len());
-        let (list, _) = *self.operands.insert(roomy.unwrap_or_else(new));
-        for (index, (subject, expression)) in operands.iter().enumerate() {
-            let (number, is_parameter) = match *subject {
-                Subject::Axis(axis) => (self.read_variable(axis), self.builder.i32(0)),
-                Subject::Parameter(parameter) => (self.builder.i32(parameter as i32), self.builder.i32(1)),
-            };
-            let value = self.expression(expression);
-            let value = self.convert(value, expression.ty, Type::Double);
-            self.builder.store(list, bytes(index) + offset_of!(Operand, value) as u32, value);
-            self.builder.store(list, bytes(index) + offset_of!(Operand, number) as u32, number);
-            self.builder.store(list, bytes(index) + offset_of!(Operand, is_parameter) as u32, is_parameter);
-        }
-        list
     }
 }

@@ -3,6 +3,7 @@
 //! Variables, common variables and the common buffer are plain memory. All else of the controller is reached through
 //! the natives in `taktc_runtime::dialect::sympas`.
 
+mod axes;
 mod command;
 mod data;
 mod expression;
@@ -28,13 +29,14 @@ pub fn lower(programs: &[tree::Program], setup: &Setup) -> ir::Program {
     };
     let mut loaded = Loaded { axes: setup.axis_names(), first: programs[0].task, ..Loaded::default() };
     let mut handlers = Vec::new();
+    let axis_command = axes::define_command(&mut output);
     for program in programs {
         let mut task = Task::declare(&mut output, &data, program);
         for (id, routine) in &program.routines {
             let builder = Builder::new(&mut output, task.functions[id]);
             let (locals, labels) = Default::default();
             let (data, task) = (&mut data, &mut task);
-            Lowering { builder, data, task, pace, locals, labels, operands: None, loop_limits: Vec::new() }
+            Lowering { builder, data, task, pace, axis_command, locals, labels, operands: None, loop_limits: Vec::new() }
                 .routine(routine);
         }
         let entry = task_entry(&mut output, task.functions[program.entry]);
@@ -131,6 +133,7 @@ struct Lowering<'a, 't> {
     data: &'a mut Data<'t>,
     task: &'a mut Task<'t>,
     pace: Pace,
+    axis_command: FunctionId,
     locals: FxHashMap<VariableId, Value>,
     labels: FxHashMap<LabelId, Block>,
     /// The slot in which axis commands get their operands, and how many it holds.

@@ -6,8 +6,16 @@ use crate::ir::{self, BinaryOp, Block, Comparison};
 use crate::source::Span;
 
 impl Lowering<'_, '_> {
-    pub(super) fn statements(&mut self, statements: &[Statement]) {
-        statements.iter().for_each(|statement| self.statement(statement));
+    pub(super) fn statements(&mut self, mut statements: &[Statement]) {
+        while let [first, rest @ ..] = statements {
+            statements = match self.command_table(statements) {
+                0 => {
+                    self.statement(first);
+                    rest
+                }
+                taken => &statements[taken..],
+            };
+        }
     }
 
     fn statement(&mut self, &Statement { ref kind, span }: &Statement) {
@@ -61,6 +69,10 @@ impl Lowering<'_, '_> {
         if self.pace.watchful {
             self.builder.poll();
         }
+        self.await_step();
+    }
+
+    pub(super) fn await_step(&mut self) {
         if self.pace.stepping {
             self.builder.wait_until(|builder| builder.native_value("may_step", &[]));
         }

@@ -29,7 +29,7 @@ pub struct Call {
     pub parameters: SmallVec<[Parameter; 8]>,
 }
 
-/// Gives the command's axes.
+/// Gives the axes whose profile end the task must wait for.
 pub fn command_axes(
     controller: &mut Controller,
     command: Command,
@@ -38,7 +38,7 @@ pub fn command_axes(
 ) -> Result<Axes, Fault> {
     operate(controller, |machine| {
         let call = machine.call(list, count)?;
-        machine.command(command, &call).map(|()| call.axes)
+        machine.command(command, &call).map(|()| if command.facts().waits { call.axes } else { Axes::default() })
     })
 }
 

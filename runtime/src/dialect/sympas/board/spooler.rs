@@ -17,7 +17,7 @@ use crate::controller::{Awaited, Controller, Fault};
 use crate::dialect::sympas::error::Error;
 use crate::dialect::sympas::setup::MAX_AXES;
 use crate::dialect::sympas::timing::TICK;
-use crate::dialect::sympas::vocabulary::{COMMON_VARIABLES, Operand, Parameter, Qualifier, mode};
+use crate::dialect::sympas::vocabulary::{Action, COMMON_VARIABLES, Command, Operand, Parameter, Qualifier, mode};
 use crate::image::SiteId;
 use crate::native::Ref;
 use crate::time::Time;
@@ -86,8 +86,16 @@ impl Spoolers {
     }
 }
 
-/// One turn of the wait before a command is spooled.
-pub fn await_spooler_room(controller: &mut Controller, operands: Ref<Operand>, count: i32) -> Result<bool, Fault> {
+/// One turn of the wait before a command, which only one for the spooler has.
+pub fn await_spooler_room(
+    controller: &mut Controller,
+    command: Command,
+    operands: Ref<Operand>,
+    count: i32,
+) -> Result<bool, Fault> {
+    if !matches!(command.facts().action, Action::Spool(..) | Action::SpoolFunction) {
+        return Ok(true);
+    }
     let axes = look(controller, |machine| machine.call(operands, count))?.axes;
     if look(controller, |machine| axes.iter().all(|axis| machine.spooler_room(axis) > 0)) {
         return Ok(true);
