@@ -36,8 +36,18 @@ pub fn lower(programs: &[tree::Program], setup: &Setup) -> ir::Program {
             let builder = Builder::new(&mut output, task.functions[id]);
             let (locals, labels) = Default::default();
             let (data, task) = (&mut data, &mut task);
-            Lowering { builder, data, task, pace, axis_command, locals, labels, operands: None, loop_limits: Vec::new() }
-                .routine(routine);
+            Lowering {
+                builder,
+                data,
+                task,
+                pace,
+                axis_command,
+                locals,
+                labels,
+                operands: None,
+                loop_limits: Vec::new(),
+            }
+            .routine(routine);
         }
         let entry = task_entry(&mut output, task.functions[program.entry]);
         loaded.entries[program.task] = Some(output.add_entry(entry));
