@@ -12,7 +12,7 @@ use taktc_runtime::outcome::Exit;
 
 use super::{Source, print, print_json, write_result};
 use crate::pipeline;
-use crate::verify::{Limits, Property, Task, verify};
+use crate::verify::{Limits, Property, Task, separate_library_calls, verify};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 
@@ -56,7 +56,8 @@ impl Verify {
         let cell = self.source.input.cell(self.cell.as_deref())?;
         let properties = self.properties(&cell)?;
         let assumptions = cell.verify.assume.iter().map(|text| cell.property(text)).collect::<Result<Vec<_>, _>>()?;
-        let (program, sources) = self.source.lower(&cell)?;
+        let (mut program, sources) = self.source.lower(&cell)?;
+        separate_library_calls(&mut program);
         if let Some(path) = &self.save {
             super::spare_inputs(path, &sources, &cell)?;
         }

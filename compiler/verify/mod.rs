@@ -25,6 +25,7 @@ use taktc_runtime::options::RunOptions;
 use self::automaton::{Automaton, Letter, TooLarge};
 use self::graph::NodeId;
 use self::model::Model;
+pub use self::relevance::separate_library_calls;
 pub use self::report::Report;
 use self::report::{Counterexample, Finding, Verdict};
 use self::search::Search;

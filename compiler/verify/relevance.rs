@@ -4,7 +4,7 @@
 //! analysis. All that a branch, the controller or a property depends on is relevant.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::liveness::Local;
 use crate::interp::Position;
@@ -37,6 +37,23 @@ pub struct Relevance<'p> {
     /// Pointers that have reached a node and have not been passed on.
     arrivals: Vec<(Node, Node)>,
     relevant: Vec<bool>,
+}
+
+/// Gives each call of a small library routine a copy of its own. Otherwise all the variables that are handed to one
+/// routine, such as RAPID's `Incr`, would seem to depend on each other.
+pub fn separate_library_calls(program: &mut Program) {
+    const LARGEST: usize = 100;
+    const DEPTH: usize = 2;
+    let is_small_library_routine = |function: &Function| {
+        function.routine.is_none() && !function.parameters().is_empty() && function.instructions().count() <= LARGEST
+    };
+    let bodies = program.functions.iter().filter(|(_, function)| is_small_library_routine(function));
+    let bodies: FxHashMap<FunctionId, Function> = bodies.map(|(id, function)| (id, function.clone())).collect();
+    for function in program.functions.values_mut().filter(|function| function.routine.is_some()) {
+        for _ in 0..DEPTH {
+            crate::opt::inline::selected(function, |_, callee| bodies.get(&callee));
+        }
+    }
 }
 
 impl<'p> Relevance<'p> {
