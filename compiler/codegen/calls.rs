@@ -34,6 +34,12 @@ impl Translator<'_> {
         self.builder.def_var(self.budget, budget);
     }
 
+    pub(super) fn spend(&mut self, statements: Value) {
+        let (budget, statements) = (self.builder.use_var(self.budget), self.value(statements));
+        let budget = self.builder.ins().isub(budget, statements);
+        self.builder.def_var(self.budget, budget);
+    }
+
     pub(super) fn affords(&mut self, statements: u32) -> clif::Value {
         let budget = self.builder.use_var(self.budget);
         self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, budget, i64::from(statements))

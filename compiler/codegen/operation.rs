@@ -17,6 +17,10 @@ impl Translator<'_> {
             Op::Binary(op @ (BinaryOp::Div | BinaryOp::Rem), left, right) if ty.is_integer() => {
                 self.divide(op, left, right)
             }
+            Op::Binary(BinaryOp::Div, left, right) if let Some(reciprocal) = self.exact_reciprocal(right) => {
+                let (left, reciprocal) = (self.value(left), self.bits(ty, reciprocal));
+                self.builder.ins().fmul(left, reciprocal)
+            }
             Op::Binary(op, left, right) => self.binary(op, ty, left, right),
             Op::Compare(comparison, left, right) => self.compare(comparison, left, right),
             Op::Convert(value) | Op::Exact(value) => self.convert(value, ty),
@@ -25,10 +29,7 @@ impl Translator<'_> {
                 (value, from) if from == machine_type(ty) => value,
                 (value, _) => self.builder.ins().bitcast(machine_type(ty), MemFlagsData::new(), value),
             },
-            Op::Select { condition, then, otherwise } => {
-                let [condition, then, otherwise] = [condition, then, otherwise].map(|value| self.value(value));
-                self.builder.ins().select(condition, then, otherwise)
-            }
+            Op::Select { condition, then, otherwise } => self.select(condition, then, otherwise),
             Op::Element { base, index, stride } => {
                 let (base, index) = (self.value(base), self.value(index));
                 let offset = self.builder.ins().imul_imm_s(index, i64::from(stride));
@@ -76,6 +77,44 @@ impl Translator<'_> {
             (BinaryOp::ShrSigned, _) => build.sshr(left, right),
             (BinaryOp::ShrUnsigned, _) => build.ushr(left, right),
         }
+    }
+
+    /// The bits of it, for a float that is a power of two.
+    fn exact_reciprocal(&self, divisor: Value) -> Option<u64> {
+        let number = self
+            .function
+            .float_of(divisor)
+            .filter(|number| number.to_bits() << 12 == 0 && (1e-30..1e30).contains(&number.abs()))?;
+        Some(if self.function.type_of(divisor) == Type::F32 {
+            (number as f32).recip().to_bits().into()
+        } else {
+            number.recip().to_bits()
+        })
+    }
+
+    /// On x86 Cranelift selects a float by branching, unless it sees that the less or the greater of two is meant.
+    fn select(&mut self, condition: Value, then: Value, otherwise: Value) -> clif::Value {
+        let ty = self.function.type_of(then);
+        let ordered = match self.definitions.get(condition) {
+            Some(&Op::Compare(Comparison::Lt, less, greater) | &Op::Compare(Comparison::Gt, greater, less))
+                if ty.is_float() =>
+            {
+                [(less, greater), (greater, less)].contains(&(then, otherwise)).then_some((less, greater))
+            }
+            _ => None,
+        };
+        let condition = match ordered {
+            Some((less, greater)) => self.compare(Comparison::Lt, less, greater),
+            None => self.value(condition),
+        };
+        let arms = [then, otherwise].map(|value| self.value(value));
+        if ordered.is_some() || !ty.is_float() {
+            return self.builder.ins().select(condition, arms[0], arms[1]);
+        }
+        let [then, otherwise] =
+            arms.map(|arm| self.builder.ins().bitcast(machine_type(ty).as_int(), MemFlagsData::new(), arm));
+        let bits = self.builder.ins().select(condition, then, otherwise);
+        self.builder.ins().bitcast(machine_type(ty), MemFlagsData::new(), bits)
     }
 
     /// The smallest integer divided by -1 wraps in the IR, but traps in the processor.

@@ -155,6 +155,7 @@ impl Translator<'_> {
             Op::Call(Callee::Native(native), ref arguments) => results = self.call_native(native, arguments),
             Op::Statement(_) => self.charge(1),
             Op::Charge(statements) => self.charge(statements),
+            Op::Spend(statements) => self.spend(statements),
             Op::Budget => results.push(self.builder.use_var(self.budget)),
             Op::Affords(statements) => results.push(self.affords(statements)),
             Op::SetSite(site) => self.set_site(site),

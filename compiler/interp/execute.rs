@@ -110,6 +110,7 @@ impl<M: Monitor> Execution<'_, M> {
                 self.charge(1);
             }
             Op::Charge(statements) => self.charge(statements),
+            Op::Spend(statements) => self.charge(self.value(statements) as u32),
             Op::SetSite(site) => self.set_site(site),
             Op::Poll(_) if self.context.budget() > 0 => flow = self.monitor.poll(),
             Op::Poll(site) => {

@@ -120,6 +120,8 @@ pub enum Op {
     Whole(Value),
     /// What is left of the budget, as an `I64`.
     Budget,
+    /// As `Charge`, with an `I64`.
+    Spend(Value),
     /// Whether more than so many statements are left. The code behind it must also be right if it says no.
     Affords(u32),
 }
@@ -178,7 +180,7 @@ macro_rules! operands {
     ($op:expr, $visit:expr) => {
         match $op {
             Op::Unary(_, a) | Op::Convert(a) | Op::Bitcast(a) | Op::Load { address: a, .. } => $visit(a),
-            Op::Statement(a) | Op::SetSite(a) | Op::Poll(a) | Op::Exact(a) | Op::Whole(a) => $visit(a),
+            Op::Statement(a) | Op::SetSite(a) | Op::Poll(a) | Op::Exact(a) | Op::Whole(a) | Op::Spend(a) => $visit(a),
             Op::Binary(_, a, b)
             | Op::Compare(_, a, b)
             | Op::Element { base: a, index: b, .. }

@@ -116,6 +116,7 @@ impl Printer<'_> {
             Op::Poll(_) => ("poll".into(), String::new()),
             Op::Exact(_) => ("exact".into(), String::new()),
             Op::Whole(_) => ("whole".into(), String::new()),
+            Op::Spend(_) => ("spend".into(), String::new()),
             Op::Budget => ("budget".into(), String::new()),
             Op::Affords(statements) => (format!("affords {statements}"), String::new()),
             Op::Suspend => ("suspend".into(), String::new()),

@@ -168,6 +168,7 @@ impl Verifier<'_> {
             Op::StackExhausted | Op::Affords(_) => (true, Some(Type::Bool)),
             Op::Exact(value) => (self.ty(value) == Type::I64 && given.is_some_and(Type::is_float), given),
             Op::Whole(value) => (self.ty(value).is_float(), Some(Type::I64)),
+            Op::Spend(statements) => (self.ty(statements) == Type::I64, None),
             Op::Budget => (true, Some(Type::I64)),
         };
         require(operands_fit, "the operands have the wrong types")?;

@@ -15,7 +15,7 @@ mod whole;
 
 use self::analysis::alias::Escaped;
 use self::analysis::calls::CallGraph;
-use self::scalar::{bounds, numbering, records, ssa, tidy};
+use self::scalar::{bounds, numbering, records, selects, ssa, tidy};
 use crate::ir::{Function, FunctionId, Program};
 
 /// Each round can show the next loop from the inside to be short.
@@ -43,10 +43,7 @@ pub fn optimise(program: &mut Program) {
     let escaped = Escaped::find(program);
     for &id in &calls.bottom_up {
         Unit::with(program, id, &escaped, |unit| {
-            unit.with_fallback(
-                |program, function, fallback| looping::handlers::cut(program, function, fallback),
-                Unit::simplify,
-            );
+            unit.with_fallback(looping::handlers::cut, Unit::simplify);
             if !calls.busy_blocks(id, &unit.function).is_empty() {
                 tune(unit, &calls, id);
             }
@@ -70,8 +67,8 @@ fn tune(unit: &mut Unit<'_>, calls: &CallGraph, id: FunctionId) {
         unit.pass("promoting data", |program, function| looping::promote::run(program, escaped, function));
         unit.simplify();
     }
-    let speculate = |_: &Program, function: &mut Function, fallback| {
-        whole::speculate(function, &calls.busy_blocks(id, function), traits.is_recursive, fallback)
+    let speculate = |program: &Program, function: &mut Function, fallback| {
+        whole::speculate(program, function, &calls.busy_blocks(id, function), traits.is_recursive, fallback)
     };
     unit.with_fallback(speculate, |unit| {
         unit.simplify();
@@ -82,6 +79,8 @@ fn tune(unit: &mut Unit<'_>, calls: &CallGraph, id: FunctionId) {
         unit.simplify();
         unit.narrow();
     }
+    unit.pass("making selects", |_, function| selects::run(function, &calls.busy_blocks(id, function)));
+    unit.simplify();
     unit.pass("rotating loops", |_, function| looping::rotate::run(function));
     unit.simplify();
 }

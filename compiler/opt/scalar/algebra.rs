@@ -1,12 +1,14 @@
 //! Identities of integers, truth values and addresses.
 
+use super::fold::fold;
 use super::numbering::Numbering;
 use crate::ir::{BinaryOp, Comparison, Constant, Op, Type, UnaryOp, Value};
 
 impl Numbering<'_> {
     /// A simpler way to get the result of `op`, whose operands are not all constants.
     pub(super) fn simplify(&mut self, ty: Type, op: &Op) -> Option<Value> {
-        let is_float = |value: Value| self.function.type_of(value).is_float();
+        let mut is_float = false;
+        op.for_each_operand(|value| is_float |= self.function.type_of(value).is_float());
         match *op {
             Op::Binary(op, left, right) if op.commutes() && self.is_constant(left) && !self.is_constant(right) => {
                 Some(self.binary(op, right, left))
@@ -16,10 +18,13 @@ impl Numbering<'_> {
             {
                 Some(self.compare(comparison.mirrored(), right, left))
             }
-            Op::Unary(op, value) if is_float(value) => self.float_unary(op, ty, value),
-            Op::Binary(op, left, right) if is_float(left) => self.float_binary(op, ty, left, right),
-            Op::Compare(comparison, left, right) if is_float(left) => self.float_comparison(comparison, left, right),
-            Op::Convert(value) if is_float(value) || ty.is_float() => self.float_conversion(value, ty),
+            Op::Compare(comparison, left, right) if let Some(truth) = self.compared_choice(comparison, left, right) => {
+                Some(truth)
+            }
+            Op::Unary(op, value) if is_float => self.float_unary(op, ty, value),
+            Op::Binary(op, left, right) if is_float => self.float_binary(op, ty, left, right),
+            Op::Compare(comparison, left, right) if is_float => self.float_comparison(comparison, left, right),
+            Op::Convert(value) if is_float || ty.is_float() => self.float_conversion(value, ty),
             Op::Unary(UnaryOp::Not, value) => match self.definition(value)? {
                 Op::Unary(UnaryOp::Not, inner) => Some(inner),
                 _ => None,
@@ -60,6 +65,14 @@ impl Numbering<'_> {
 
     pub(super) fn truth(&mut self, truth: bool) -> Value {
         self.function.integer(Type::Bool, truth.into())
+    }
+
+    /// A choice between two constants that is compared with a third, as the step of a RAPID `FOR` is with zero.
+    fn compared_choice(&mut self, comparison: Comparison, left: Value, right: Value) -> Option<Value> {
+        let Op::Select { condition, then, otherwise } = self.definition(left)? else { return None };
+        let mut outcome = |arm| fold(self.function, Type::Bool, &Op::Compare(comparison, arm, right));
+        let (then, otherwise) = (outcome(then)?, outcome(otherwise)?);
+        Some(if then == otherwise { then } else { self.compare(Comparison::Eq, condition, then) })
     }
 
     /// The narrower integer that `value` was extended from.

@@ -84,21 +84,6 @@ impl Rewriter<'_, '_> {
                     Some(a.binary(op, b, Type::I64)).filter(|range| range.is_within(exact) && !may_be_negative_zero)?;
                 Some((self.cursor.binary(op, left, right), range))
             }
-            // The quotient of two exact numbers is never so near to a whole number that it is rounded to it.
-            Op::Unary(UnaryOp::Floor | UnaryOp::Trunc, quotient) => {
-                let (left, right) = match *self.ranges.definitions.get(quotient)? {
-                    Op::Binary(BinaryOp::Div, left, right) => (self.exact(left)?, self.exact(right)?),
-                    Op::Binary(BinaryOp::Mul, left, factor) => {
-                        let factor = self.cursor.function.float_of(factor).filter(|factor| factor.to_bits() << 12 == 0);
-                        let divisor = factor.map(f64::recip).filter(|divisor| (2.0..1e9).contains(divisor))?;
-                        (self.exact(left)?, self.cursor.function.integer(Type::I64, divisor as i64))
-                    }
-                    _ => return None,
-                };
-                let (a, b) = (self.range(left), self.range(right));
-                let is_safe = a.low >= 0 && a.high <= exact.high && b.low > 0;
-                is_safe.then(|| (self.cursor.binary(BinaryOp::Div, left, right), a.binary(BinaryOp::Div, b, Type::I64)))
-            }
             _ => None,
         }
     }

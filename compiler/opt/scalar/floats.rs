@@ -31,6 +31,9 @@ impl Numbering<'_> {
         match self.definition(value)? {
             Op::Exact(_) if rounds(op) => Some(value),
             Op::Unary(inner, _) if rounds(op) && rounds(inner) => Some(value),
+            Op::Binary(BinaryOp::Add, whole, half) if op == UnaryOp::Floor && ty == Type::F64 => {
+                (self.exact(whole).is_some() && self.function.float_of(half) == Some(0.5)).then_some(whole)
+            }
             Op::Exact(integer) if op == UnaryOp::Abs => {
                 let magnitude = self.emit(Type::I64, Op::Unary(op, integer));
                 Some(self.emit(ty, Op::Exact(magnitude)))
@@ -46,14 +49,12 @@ impl Numbering<'_> {
 
     pub(super) fn float_binary(&mut self, op: BinaryOp, ty: Type, left: Value, right: Value) -> Option<Value> {
         let number = self.function.float_of(right)?;
-        let is_power_of_two = number.to_bits() << 12 == 0 && (1e-30..1e30).contains(&number.abs());
         let (op, number) = match op {
             BinaryOp::Mul | BinaryOp::Div if number == 1.0 => return Some(left),
             BinaryOp::Add if number == 0.0 && (number.is_sign_negative() || self.exact(left).is_some()) => {
                 return Some(left);
             }
             BinaryOp::Sub if !number.is_nan() => (BinaryOp::Add, -number),
-            BinaryOp::Div if is_power_of_two => (BinaryOp::Mul, 1.0 / number),
             _ => return None,
         };
         let right = float(self.function, ty, number);

@@ -8,5 +8,6 @@ pub mod fold;
 mod forward;
 pub mod numbering;
 pub mod records;
+pub mod selects;
 pub mod ssa;
 pub mod tidy;

@@ -82,6 +82,11 @@ impl Numbering<'_> {
 
     fn resolve(&mut self, value: Value) -> Value {
         let value = self.aliases.resolve(value);
+        if let Some(&Op::Select { condition, then, otherwise }) = self.memory.definitions.get(value)
+            && let Some(truth) = self.truths.get(condition)
+        {
+            return self.resolve(if truth { then } else { otherwise });
+        }
         self.truths.get(value).map_or(value, |truth| self.function.integer(Type::Bool, truth.into()))
     }
 

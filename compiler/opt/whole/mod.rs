@@ -8,11 +8,11 @@ mod rewrite;
 mod web;
 
 use super::fallback::Fallback;
-use crate::ir::{Block, Function, FunctionId, Type, Value};
+use crate::ir::{Block, Function, FunctionId, Program, Type, Value};
 
-/// Up to here every whole number is a float of this type.
+/// Up to here every whole number is a float of this type; and an `f64` with a half added is one too.
 pub fn exact_limit(ty: Type) -> i64 {
-    if ty == Type::F32 { 1 << f32::MANTISSA_DIGITS } else { 1 << f64::MANTISSA_DIGITS }
+    if ty == Type::F32 { 1 << f32::MANTISSA_DIGITS } else { (1 << (f64::MANTISSA_DIGITS - 1)) - 1 }
 }
 
 /// The integer that a float constant is. Negative zero is none.
@@ -23,11 +23,12 @@ pub fn whole_constant(function: &Function, value: Value) -> Option<i64> {
 }
 
 pub fn speculate(
+    program: &Program,
     function: &mut Function,
     busy: &[Block],
     is_recursive: bool,
     fallback: FunctionId,
 ) -> Option<Fallback> {
-    let web = web::find(function, busy, is_recursive);
+    let web = web::find(program, function, busy, is_recursive);
     (!web.is_empty()).then(|| rewrite::run(function, &web, fallback))
 }

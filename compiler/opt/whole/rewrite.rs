@@ -1,10 +1,8 @@
 //! Gives each float of the web an integer twin, and defines the float as the [`Op::Exact`] of it.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::FxHashMap;
 
-use super::web::has_integer_form;
+use super::web::Web;
 use super::{exact_limit, whole_constant};
 use crate::ir::{BinaryOp, Block, Comparison, Edge, Function, FunctionId, Op, Type, UnaryOp, Value};
 use crate::opt::edit::{Cursor, split_block};
@@ -14,8 +12,8 @@ use crate::opt::fallback::Fallback;
 enum Guarded {
     /// Values that were loaded, returned or passed in just before.
     Arrivals(Vec<Value>),
-    /// The block's first instruction.
-    Operation,
+    /// The block's first instruction: its result, and the form of its twin.
+    Operation(Value, Op),
 }
 
 struct Twins(FxHashMap<Value, Value>);
@@ -26,8 +24,8 @@ impl Twins {
     }
 }
 
-pub fn run(function: &mut Function, web: &BTreeSet<Value>, fallback: FunctionId) -> Fallback {
-    let twins = Twins(web.iter().map(|&value| (value, function.add_value(Type::I64))).collect());
+pub fn run(function: &mut Function, web: &Web, fallback: FunctionId) -> Fallback {
+    let twins = Twins(web.keys().map(|&value| (value, function.add_value(Type::I64))).collect());
     let joins: Vec<Block> = function.blocks.keys().skip(1).collect();
     let (points, guarded): (Vec<Block>, Vec<Guarded>) = split_at_guards(function, web).into_iter().unzip();
     let fallback = Fallback::new(function, &points, fallback);
@@ -44,15 +42,15 @@ pub fn run(function: &mut Function, web: &BTreeSet<Value>, fallback: FunctionId)
     for (index, guarded) in guarded.into_iter().enumerate() {
         let renamed: Vec<(Value, Value)> = match &guarded {
             Guarded::Arrivals(values) => values.iter().map(|value| (*value, raw[value])).collect(),
-            Guarded::Operation => Vec::new(),
+            Guarded::Operation(..) => Vec::new(),
         };
         let otherwise = fallback.edge(function, index, &renamed);
         let (cursor, mut old) = Cursor::rewrite(function, points[index]);
         let mut guards = Guards { cursor, twins: &twins, otherwise };
         renamed.into_iter().for_each(|(value, arrived)| guards.arrival(value, arrived));
-        if let Guarded::Operation = guarded {
-            let instruction = old.remove(0);
-            instruction.results().for_each(|result| guards.operation(&instruction.op, result));
+        if let Guarded::Operation(result, form) = guarded {
+            old.remove(0);
+            guards.operation(&form, result);
         }
         let last = guards.cursor.block;
         function.blocks[last].instructions.extend(old);
@@ -62,21 +60,22 @@ pub fn run(function: &mut Function, web: &BTreeSet<Value>, fallback: FunctionId)
 }
 
 /// Starts a block before each operation of the web, and behind each other definition but a join's parameter.
-fn split_at_guards(function: &mut Function, web: &BTreeSet<Value>) -> Vec<(Block, Guarded)> {
+fn split_at_guards(function: &mut Function, web: &Web) -> Vec<(Block, Guarded)> {
     let mut points = Vec::new();
     for block in function.blocks.keys() {
         for index in (0..function.blocks[block].instructions.len()).rev() {
             let instruction = &function.blocks[block].instructions[index];
-            match instruction.result.filter(|result| web.contains(result)) {
-                Some(_) if has_integer_form(&instruction.op) => {
-                    points.push((split_block(function, block, index), Guarded::Operation))
+            match instruction.result.filter(|result| web.contains_key(result)) {
+                Some(result) if let Some(form) = &web[&result] => {
+                    points.push((split_block(function, block, index), Guarded::Operation(result, form.clone())))
                 }
                 Some(result) => points.push((split_block(function, block, index + 1), Guarded::Arrivals(vec![result]))),
                 None => {}
             }
         }
     }
-    let parameters: Vec<Value> = function.parameters().iter().copied().filter(|value| web.contains(value)).collect();
+    let parameters: Vec<Value> =
+        function.parameters().iter().copied().filter(|value| web.contains_key(value)).collect();
     if !parameters.is_empty() {
         points.push((split_block(function, Function::ENTRY, 0), Guarded::Arrivals(parameters)));
     }
@@ -120,11 +119,14 @@ impl Guards<'_> {
         self.cursor.require(condition, self.otherwise.clone());
     }
 
+    fn require_with(&mut self, comparison: Comparison, integer: Value, bound: i64) {
+        let holds = self.cursor.compare_with(comparison, integer, bound);
+        self.require(holds);
+    }
+
     fn require_within(&mut self, integer: Value, limit: i64) {
-        for (comparison, bound) in [(Comparison::Le, limit), (Comparison::Ge, -limit)] {
-            let holds = self.cursor.compare_with(comparison, integer, bound);
-            self.require(holds);
-        }
+        self.require_with(Comparison::Le, integer, limit);
+        self.require_with(Comparison::Ge, integer, -limit);
     }
 
     fn twin(&mut self, value: Value) -> Value {
@@ -157,11 +159,14 @@ impl Guards<'_> {
                 let wide = self.cursor.convert(source, Type::I64);
                 twin_op = Op::copy_of(wide);
             }
-            Op::Unary(UnaryOp::Neg, source) => {
-                let is_not_zero = self.cursor.compare_with(Comparison::Ne, source, 0);
-                self.require(is_not_zero);
-            }
+            Op::Unary(UnaryOp::Neg, source) => self.require_with(Comparison::Ne, source, 0),
             Op::Binary(BinaryOp::Mul, left, right) => self.factors(ty, left, right),
+            // The quotient of two exact numbers is never so near to a whole number that it is rounded to it.
+            Op::Binary(BinaryOp::Div | BinaryOp::Rem, left, right) => {
+                self.require_with(Comparison::Ge, left, 0);
+                self.require_with(Comparison::Le, left, limit);
+                self.require_with(Comparison::Gt, right, 0);
+            }
             _ => {}
         }
         self.cursor.define(twin, twin_op);

@@ -1,125 +1,175 @@
 //! Picks the floats that are worth keeping as integers: those that become indexes or operands of integer operations,
 //! the counters of loops, and all that these are computed from. A wrong pick costs time, and never changes a result.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
 use super::whole_constant;
 use crate::ir::cfg::Cfg;
-use crate::ir::{BinaryOp, Block, Callee, Definitions, Function, Op, UnaryOp, Value};
-use crate::opt::analysis::loops;
+use crate::ir::{BinaryOp, Block, Callee, Definitions, Function, Instruction, Op, Program, UnaryOp, Value};
+use crate::opt::analysis::loops::{self, Loop};
 
-/// Whether the twin of this operation's result can be computed from the twins of its operands.
-pub fn has_integer_form(op: &Op) -> bool {
-    matches!(
-        op,
-        Op::Binary(BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul, ..)
-            | Op::Unary(UnaryOp::Neg | UnaryOp::Abs, _)
-            | Op::Convert(_)
-            | Op::Exact(_)
-            | Op::Select { .. }
-    )
+/// Each float with the operation that gives its twin, once that has twins for operands. A float that is loaded,
+/// returned or passed has none.
+pub type Web = BTreeMap<Value, Option<Op>>;
+
+type Links = SecondaryMap<Value, SmallVec<[Value; 2]>>;
+
+struct Survey<'a> {
+    function: &'a Function,
+    definitions: Definitions,
+    forms: SecondaryMap<Value, Option<Op>>,
+    /// The floats that each float is made from, if it is whole whenever they are.
+    sources: Links,
+    /// What comes from a division, a root, a function of mathematics or a constant that is not whole.
+    is_fraction: SecondaryMap<Value, bool>,
 }
 
-/// The floats that each float is made from, if it is whole whenever they are.
-type Sources = SecondaryMap<Value, SmallVec<[Value; 2]>>;
+pub fn find(program: &Program, function: &Function, busy: &[Block], is_recursive: bool) -> Web {
+    let mut survey = Survey::new(program, function);
+    let mut loops = loops::find(function, &Cfg::new(function));
+    loops.retain(|found| busy.contains(&found.header));
+    let repeated = busy.iter().filter(|&&block| is_recursive || loops.iter().any(|found| found.contains(block)));
+    let repeated: Vec<&Instruction> = repeated.flat_map(|&block| &function.blocks[block].instructions).collect();
 
-pub fn find(function: &Function, busy: &[Block], is_recursive: bool) -> BTreeSet<Value> {
-    let (cfg, definitions, sources) = (Cfg::new(function), Definitions::new(function), sources(function));
-    let (is_fraction, loops) = (fractions(function, &sources), loops::find(function, &cfg));
-    let mut pending = Vec::new();
-    for &block in busy.iter().filter(|&&block| is_recursive || loops.iter().any(|found| found.contains(block))) {
-        for instruction in &function.blocks[block].instructions {
-            if let (&Op::Convert(value), Some(result)) = (&instruction.op, instruction.result)
-                && function.type_of(result).is_integer()
-                && !is_rounded(&definitions, value)
-            {
-                pending.push(value);
-            }
+    let mut seeds: Vec<Value> =
+        repeated.iter().filter_map(|instruction| survey.wanted_as_integer(instruction)).collect();
+    loops.iter().for_each(|found| survey.add_counters(found, &mut seeds));
+    // A rounded quotient is as likely to sort a measurement into a class, so its operands must be known to be whole.
+    let is_doubtful = survey.doubtful(&survey.closure(seeds.clone()));
+    for instruction in repeated {
+        if let (&Op::Unary(UnaryOp::Floor | UnaryOp::Trunc, quotient), Some(result)) =
+            (&instruction.op, instruction.result)
+            && let Some(division @ &Op::Binary(BinaryOp::Div, left, right)) = survey.definitions.get(quotient)
+            && !(is_doubtful[left] || is_doubtful[right])
+        {
+            survey.set_form(result, division.clone());
+            seeds.push(result);
         }
     }
-    let compared: BTreeSet<Value> = function
-        .instructions()
-        .filter_map(|instruction| match instruction.op {
-            Op::Compare(_, left, right) => Some([left, right]),
+    survey.closure(seeds)
+}
+
+fn is_rounding(op: &Op) -> bool {
+    matches!(op, Op::Unary(UnaryOp::Floor | UnaryOp::Ceil | UnaryOp::Trunc | UnaryOp::Nearest, _))
+}
+
+impl<'a> Survey<'a> {
+    fn new(program: &Program, function: &'a Function) -> Self {
+        let (forms, sources, is_fraction) = Default::default();
+        let mut survey = Self { function, definitions: Definitions::new(function), forms, sources, is_fraction };
+        let is_odd = |&value: &Value| function.float_of(value).is_some() && whole_constant(function, value).is_none();
+        let mut fractions: Vec<Value> = function.values.keys().filter(is_odd).collect();
+        for instruction in function.instructions() {
+            let Some(result) = instruction.result.filter(|&result| survey.is_float(result)) else { continue };
+            match instruction.op {
+                Op::Binary(BinaryOp::Div, ..) | Op::Unary(UnaryOp::Sqrt, _) | Op::Bitcast(_) => fractions.push(result),
+                Op::Call(Callee::Native(native), ref pair) if program.natives[native].name == "fmod" => {
+                    survey.set_form(result, Op::Binary(BinaryOp::Rem, pair[0], pair[1]));
+                }
+                Op::Call(..) if program.is_pure(&instruction.op) => fractions.push(result),
+                ref op if op.is_arithmetic() && !is_rounding(op) => survey.set_form(result, op.clone()),
+                _ => {}
+            }
+        }
+        for edge in function.blocks.values().flat_map(|block| block.terminator.edges()) {
+            let pairs = function.blocks[edge.to].parameters.iter().zip(&edge.arguments);
+            pairs
+                .filter(|pair| function.type_of(*pair.0).is_float())
+                .for_each(|(&to, &from)| survey.sources[to].push(from));
+        }
+        survey.is_fraction = survey.spread(fractions);
+        survey
+    }
+
+    fn is_float(&self, value: Value) -> bool {
+        self.function.type_of(value).is_float()
+    }
+
+    fn set_form(&mut self, result: Value, form: Op) {
+        form.for_each_operand(|operand| {
+            self.sources[result].extend(Some(operand).filter(|&operand| self.function.type_of(operand).is_float()))
+        });
+        self.forms[result] = Some(form);
+    }
+
+    /// Marks these values, and all that is made from them.
+    fn spread(&self, mut pending: Vec<Value>) -> SecondaryMap<Value, bool> {
+        let (mut users, mut is_marked) = (Links::new(), SecondaryMap::new());
+        self.sources.iter().for_each(|(value, sources)| sources.iter().for_each(|&source| users[source].push(value)));
+        while let Some(value) = pending.pop() {
+            if !std::mem::replace(&mut is_marked[value], true) {
+                pending.extend(&users[value]);
+            }
+        }
+        is_marked
+    }
+
+    /// What may be a fraction even if all of `web` is whole.
+    fn doubtful(&self, web: &Web) -> SecondaryMap<Value, bool> {
+        let is_unknown = |value: Value| {
+            let is_computed = self.definitions.get(value).is_some() || !self.sources[value].is_empty();
+            !is_computed && self.function.values[value].constant.is_none() && !web.contains_key(&value)
+        };
+        self.spread(self.function.values.keys().filter(|&value| self.is_fraction[value] || is_unknown(value)).collect())
+    }
+
+    fn closure(&self, mut pending: Vec<Value>) -> Web {
+        let mut web = Web::new();
+        pending.retain(|&value| self.is_float(value) && !self.is_fraction[value]);
+        while let Some(value) = pending.pop() {
+            if self.function.values[value].constant.is_none() && web.insert(value, self.forms[value].clone()).is_none()
+            {
+                pending.extend(&self.sources[value]);
+            }
+        }
+        web
+    }
+
+    fn wanted_as_integer(&self, instruction: &Instruction) -> Option<Value> {
+        let result = instruction.result?;
+        match (&instruction.op, &self.forms[result]) {
+            (_, &Some(Op::Binary(BinaryOp::Rem, _, divisor))) => {
+                (self.function.float_of(divisor) != Some(1.0)).then_some(result)
+            }
+            (&Op::Convert(value), _) if !self.is_float(result) => match self.definitions.get(value) {
+                // VAL 3 rounds every index.
+                Some(&Op::Unary(UnaryOp::Floor, raised)) => match *self.definitions.get(raised)? {
+                    Op::Binary(BinaryOp::Add, index, half) if self.function.float_of(half) == Some(0.5) => Some(index),
+                    _ => None,
+                },
+                // A guard would only repeat what the program does with such a value.
+                definition => (!definition.is_some_and(is_rounding)).then_some(value),
+            },
             _ => None,
-        })
-        .flatten()
-        .collect();
-    for found in loops.iter().filter(|found| busy.contains(&found.header)) {
-        for (index, &parameter) in function.blocks[found.header].parameters.iter().enumerate() {
-            if let Some(next) = found.argument(function, &found.latches, index)
-                && let Some(&Op::Binary(BinaryOp::Add, same, step)) = definitions.get(next)
-                && same == parameter
-                && whole_constant(function, step).is_some_and(|step| step.abs() <= 2)
-                && (compared.contains(&parameter) || compared.contains(&next))
+        }
+    }
+
+    /// What moves in small steps and decides whether the loop goes on, and what it is compared with.
+    fn add_counters(&self, found: &Loop, seeds: &mut Vec<Value>) {
+        let function = self.function;
+        let is_small = |step: Value| whole_constant(function, step).is_some_and(|step| step.abs() <= 2);
+        let is_step = |step: Value| match self.definitions.get(step) {
+            Some(&Op::Select { then, otherwise, .. }) => is_small(then) && is_small(otherwise),
+            _ => is_small(step),
+        };
+        for (index, &counter) in function.blocks[found.header].parameters.iter().enumerate() {
+            let Some(next) = found.argument(function, &found.latches, index).filter(|_| !self.is_fraction[counter])
+            else {
+                continue;
+            };
+            if matches!(self.definitions.get(next), Some(&Op::Binary(BinaryOp::Add, same, step)) if same == counter && is_step(step))
             {
-                pending.push(parameter);
+                for instruction in found.instructions(function) {
+                    if let Op::Compare(_, left, right) = instruction.op
+                        && [left, right].iter().any(|&side| side == counter || side == next)
+                    {
+                        seeds.extend([left, right]);
+                    }
+                }
             }
         }
     }
-    pending.retain(|&value| function.type_of(value).is_float() && !is_fraction[value]);
-    let mut web = BTreeSet::new();
-    while let Some(value) = pending.pop() {
-        if function.values[value].constant.is_none() && web.insert(value) {
-            pending.extend(&sources[value]);
-        }
-    }
-    web
-}
-
-/// A guard would only repeat what the program does with such a value.
-fn is_rounded(definitions: &Definitions, value: Value) -> bool {
-    matches!(
-        definitions.get(value),
-        Some(Op::Unary(UnaryOp::Floor | UnaryOp::Ceil | UnaryOp::Trunc | UnaryOp::Nearest, _))
-    )
-}
-
-fn sources(function: &Function) -> Sources {
-    let mut sources = Sources::new();
-    let mut add = |value: Value, source: Value| {
-        if function.type_of(value).is_float() && function.type_of(source).is_float() {
-            sources[value].push(source);
-        }
-    };
-    for block in function.blocks.values() {
-        for instruction in block.instructions.iter().filter(|instruction| has_integer_form(&instruction.op)) {
-            instruction.results().for_each(|result| instruction.op.for_each_operand(|operand| add(result, operand)));
-        }
-        for edge in block.terminator.edges() {
-            function.blocks[edge.to]
-                .parameters
-                .iter()
-                .zip(&edge.arguments)
-                .for_each(|(&to, &argument)| add(to, argument));
-        }
-    }
-    sources
-}
-
-/// The floats that come from a division, a root, a function of mathematics or a constant that is not whole.
-fn fractions(function: &Function, sources: &Sources) -> SecondaryMap<Value, bool> {
-    let mut users = Sources::new();
-    sources.iter().for_each(|(value, sources)| sources.iter().for_each(|&source| users[source].push(value)));
-    let is_float = |value: &Value| function.type_of(*value).is_float();
-    let computed = function.instructions().filter(|instruction| match &instruction.op {
-        Op::Binary(BinaryOp::Div, ..) | Op::Unary(UnaryOp::Sqrt, _) | Op::Bitcast(_) => true,
-        Op::Call(Callee::Native(_), arguments) => !arguments.is_empty() && arguments.iter().all(is_float),
-        _ => false,
-    });
-    let constants = function
-        .values
-        .keys()
-        .filter(|&value| function.float_of(value).is_some() && whole_constant(function, value).is_none());
-    let mut pending: Vec<Value> = computed.filter_map(|instruction| instruction.result).chain(constants).collect();
-    let mut is_fraction = SecondaryMap::new();
-    while let Some(value) = pending.pop() {
-        if !std::mem::replace(&mut is_fraction[value], true) {
-            pending.extend(&users[value]);
-        }
-    }
-    is_fraction
 }

@@ -103,5 +103,12 @@ mathematics! {
     ln(x) = log;
     log10(x) = log10;
     pow(base, exponent) = pow;
-    fmod(dividend, divisor) = fmod;
+}
+
+/// Nearly always of whole numbers, which the processor divides much faster than `libm` does.
+fn fmod(dividend: f64, divisor: f64) -> f64 {
+    let (left, right) = (dividend as i64, divisor as i64);
+    let are_whole =
+        left as f64 == dividend && right as f64 == divisor && left != i64::MAX && (1..i64::MAX).contains(&right);
+    if are_whole { ((left % right) as f64).copysign(dividend) } else { libm::fmod(dividend, divisor) }
 }
