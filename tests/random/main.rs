@@ -1,0 +1,116 @@
+//! Random programs in each dialect, which must do the same in the interpreter, unoptimised and optimised.
+//!
+//! `TAKTC_RANDOM_SEEDS=0..5000 cargo test --test random` tries other and more programs. One that differs is kept in a
+//! folder, which the message names.
+
+mod baps;
+mod generate;
+mod rapid;
+mod sympas;
+mod syntax;
+mod val3;
+
+use std::fmt::Write;
+use std::ops::Range;
+use std::path::Path;
+
+use taktc::codegen::Jit;
+use taktc::diagnostic::render::{Format, render};
+use taktc::dialect::Goal;
+use taktc::interp::Interpreter;
+use taktc::pipeline::{self, Compiled, Input};
+use taktc_runtime::cell::Cell;
+use taktc_runtime::data::Value;
+use taktc_runtime::engine::Engine;
+use taktc_runtime::host::Pendant;
+use taktc_runtime::options::RunOptions;
+use taktc_runtime::time::Time;
+use taktc_runtime::{launch, scheduler};
+
+use self::generate::Generator;
+use self::syntax::Syntax;
+
+const QUICK_SEEDS: Range<u64> = 0..25;
+/// A run is stopped after the time of so many statements, so a program need not end.
+const STATEMENTS: u32 = 30_000;
+
+#[test]
+fn rapid() {
+    try_programs(&rapid::SYNTAX);
+}
+
+#[test]
+fn val3() {
+    try_programs(&val3::SYNTAX);
+}
+
+#[test]
+fn baps() {
+    try_programs(&baps::SYNTAX);
+}
+
+#[test]
+fn sympas() {
+    try_programs(&sympas::SYNTAX);
+}
+
+fn seeds() -> Range<u64> {
+    let Ok(text) = std::env::var("TAKTC_RANDOM_SEEDS") else { return QUICK_SEEDS };
+    let range = text.split_once("..").and_then(|(first, end)| Some(first.parse().ok()?..end.parse().ok()?));
+    range.expect("write TAKTC_RANDOM_SEEDS as 0..5000")
+}
+
+fn try_programs(syntax: &Syntax) {
+    for seed in seeds() {
+        let mut folder = tempfile::Builder::new().prefix(&format!("random-{seed}-")).tempdir().unwrap();
+        let program = Generator::new(syntax, seed).program();
+        for (name, text) in (syntax.files)(&program) {
+            std::fs::write(folder.path().join(name), text).unwrap();
+        }
+        folder.disable_cleanup(true);
+        let outcome = std::panic::catch_unwind(|| compare(folder.path(), seed));
+        assert!(outcome.is_ok(), "the program of seed {seed} is in {}", folder.path().display());
+        folder.disable_cleanup(false);
+    }
+}
+
+fn compare(folder: &Path, seed: u64) {
+    let input = Input { paths: vec![folder.into()], ..Input::default() };
+    let translation = pipeline::translate(&input, &Cell::default(), Goal::Lower).unwrap();
+    let Some(program) = translation.program else {
+        let mut text = Vec::new();
+        render(&translation.diagnostics, &translation.sources, Format::Short, false, &mut text).unwrap();
+        panic!("the program is not valid:\n{}", String::from_utf8_lossy(&text));
+    };
+    // Every other program has a cell that changes its data, at moments that only an exact budget hits.
+    let rule = |nth: u64| {
+        let at = program.image.statement_time.as_secs_f64() * (nth * (nth + 11 + seed % 90)) as f64;
+        format!("[[rule]]\nat = {at:.9}\nset = {{ g{} = {} }}\n", (seed / 2 + nth) % 3, nth % 5)
+    };
+    std::fs::write(folder.join("cell.toml"), (1..seed % 2 * 80).map(rule).collect::<String>()).unwrap();
+    let cell = input.cell(None).unwrap();
+
+    let plain = pipeline::lay_out(program.clone(), &translation.sources);
+    let expected = run(&plain, &mut Interpreter::new(&plain, ()), &cell);
+    for (way, compiled) in [("unoptimised", &plain), ("optimised", &pipeline::finish(program, &translation.sources))] {
+        let found = run(compiled, &mut Jit::new(compiled).unwrap().engine(), &cell);
+        for (expected, found) in expected.lines().zip(found.lines()) {
+            assert_eq!(expected, found, "the interpreter (left) and the {way} code (right) differ");
+        }
+    }
+}
+
+/// All that can be seen of a run: the output, the data, the error with its call chain, and the time.
+fn run(compiled: &Compiled, engine: &mut dyn Engine, cell: &Cell) -> String {
+    let image = &compiled.image;
+    let options = RunOptions { until: Some(Time::START + image.statement_time * STATEMENTS), ..RunOptions::default() };
+    let mut controller = launch::prepare(image.clone(), cell.clone(), options, Pendant::scripted([])).unwrap();
+    let outcome = scheduler::run(&mut controller, engine);
+    let mut seen = controller.host.pendant.captured().to_owned();
+    for symbol in &image.symbols {
+        let value = Value::load(image, controller.memory.base().offset(symbol.offset as usize), symbol.ty);
+        writeln!(seen, "{} = {value:?}", symbol.name).unwrap();
+    }
+    writeln!(seen, "{}{:?} at {:?}", outcome.explain(image), outcome.ending, outcome.time).unwrap();
+    seen
+}
