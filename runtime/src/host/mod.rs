@@ -52,7 +52,7 @@ impl Host {
         use signal_hook::{consts, flag};
         for signal in [consts::SIGINT, consts::SIGTERM] {
             // Where handlers cannot be set, the signal keeps its usual effect.
-            let _ = flag::register_conditional_default(signal, self.interrupted.clone());
+            crate::platform::end_process_when_repeated(signal);
             let _ = flag::register_conditional_default(signal, self.pendant.reading());
             let _ = flag::register(signal, self.interrupted.clone());
         }
