@@ -51,7 +51,7 @@ pub struct Arm {
     /// The last move that has finished, and when that was noticed.
     last_move: Option<(MoveRecord, Time)>,
     /// Its move goes on until it is stopped, so its end is no event.
-    is_endless: bool,
+    pub is_endless: bool,
 }
 
 #[derive(Clone, Default)]

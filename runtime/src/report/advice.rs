@@ -1,5 +1,7 @@
 //! The changes that would shorten the cycle, each on a line and with the most that it can save.
 
+use std::cmp::Reverse;
+
 use serde::Serialize;
 
 use super::record::{Pause, Purpose, Recording};
@@ -66,7 +68,7 @@ pub fn give<'a>(controller: &Controller, recording: &Recording, lines: &[Line<'a
             }
         }
     }
-    all.sort_by(|a, b| a.kind.cmp(&b.kind).then(b.saves_up_to_s.0.total_cmp(&a.saves_up_to_s.0)));
+    all.sort_by_key(|it| (it.kind, Reverse((it.saves_up_to_s.0 * 1e3).round() as u64), it.place.file, it.place.line));
     // Each kind's best comes before any kind's second best, when there is not room for all.
     let rank = |index: usize| index - all.partition_point(|other| other.kind < all[index].kind);
     let mut chosen: Vec<usize> = (0..all.len()).filter(|&index| rank(index) < MOST_OF_A_KIND).collect();

@@ -17,6 +17,13 @@ pub(super) struct Mechanism {
     tools: VecDeque<(MoveId, Pose)>,
 }
 
+impl Mechanism {
+    /// Not before its first move.
+    pub fn has_tool(&self) -> bool {
+        !self.tools.is_empty()
+    }
+}
+
 /// Where a mechanism is at one moment.
 pub(super) struct Sample {
     pub joints: Joints,

@@ -20,8 +20,8 @@ pub fn gather<'a>(controller: &'a Controller, recording: &Recording, robots: &[R
     estimates.sort_unstable();
     estimates.dedup();
     if !estimates.is_empty() {
-        let models = estimates.join(" and ");
-        texts.push(format!("the time is an estimate: the model {models} was never compared with a real robot"));
+        let models = estimates.join("`, `");
+        texts.push(format!("the time is an estimate: the model `{models}` was never compared with a real machine"));
     }
     if let Some(cycle) = &recording.cycle {
         if cycle.is_loose {

@@ -13,6 +13,7 @@ use super::record::{Calls, Cost, LoggedMove, Pause, Recording, Spread};
 use super::rounded;
 use super::search::Verdict;
 use super::words;
+use crate::arm::Arm;
 use crate::controller::Controller;
 use crate::image::{Image, SiteId};
 use crate::outcome::{Ending, Exit, Outcome};
@@ -156,6 +157,7 @@ pub struct LineMotion {
 /// Written one by one, since there may be a million.
 pub struct Moves<'a> {
     image: &'a Image,
+    arms: &'a [Arm],
     pub list: &'a [LoggedMove],
 }
 
@@ -163,7 +165,7 @@ pub struct Moves<'a> {
 struct Move<'a> {
     file: &'a str,
     line: u32,
-    arm: u32,
+    arm: &'a str,
     start_s: Seconds,
     time_s: Seconds,
     length_mm: f64,
@@ -184,7 +186,7 @@ impl Serialize for Moves<'_> {
             Move {
                 file,
                 line,
-                arm: logged.arm.0,
+                arm: &self.arms[logged.arm.index()].name,
                 start_s: Seconds(logged.start_s),
                 time_s: Seconds(logged.time_s),
                 length_mm: rounded(logged.length_mm.into(), 2),
@@ -276,7 +278,7 @@ impl<'a> Report<'a> {
             lines_omitted,
             lines,
             moves_omitted: recording.book.log.moves_omitted,
-            moves: Moves { image, list: &recording.book.log.moves },
+            moves: Moves { image, arms: controller.arms(), list: &recording.book.log.moves },
         }
     }
 }

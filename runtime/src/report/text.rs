@@ -26,8 +26,11 @@ pub fn write(out: &mut dyn Write, report: &Report<'_>) -> io::Result<()> {
     }
     if !report.advice.is_empty() && !matches!(report.ending, End::Blocked | End::Error) {
         writeln!(out, "\nTo shorten the cycle")?;
-        for advice in &report.advice {
-            writeln!(out, "  {} saves up to {}\n    {}", advice.place, seconds(advice.saves_up_to_s), advice.text)?;
+        for group in report.advice.chunk_by(|a, b| a.text == b.text) {
+            writeln!(out, "  {}", group[0].text)?;
+            group
+                .iter()
+                .try_for_each(|it| writeln!(out, "    {} saves up to {}", it.place, seconds(it.saves_up_to_s)))?;
         }
     }
     if !report.notes.is_empty() {
@@ -48,6 +51,7 @@ pub fn headline(report: &Report<'_>) -> (String, Vec<String>) {
         if report.cycle_time_s.0 >= 600.0 { format!(" = {}", clock(report.cycle_time_s.0)) } else { String::new() };
     let time = format!("{}{long}{}", seconds(report.cycle_time_s), if report.estimate { " (estimate)" } else { "" });
     let headline = match report.ending {
+        End::Blocked if report.cycle_time_s.0 < LEAST_SHOWN_S => "No cycle time: the program is blocked".into(),
         End::Blocked => format!("No cycle time: the program is blocked after {time}"),
         End::Error => format!("No cycle time: the run failed after {time}"),
         End::NoCycle => format!("No cycle time: the program neither ends nor repeats in {time}"),
@@ -74,10 +78,10 @@ pub fn headline(report: &Report<'_>) -> (String, Vec<String>) {
     if let Some(repetition) = &report.repetition {
         let (cycles, startup) = (count(repetition.cycles as f64, "cycle"), seconds(repetition.startup_s));
         lines.push(if repetition.max_s.0 - repetition.min_s.0 < 0.001 {
-            format!("Steady in {cycles}, after a start-up of {startup}.")
+            format!("The time is the same in {cycles}. The start-up adds {startup}.")
         } else {
             let (min, max) = (seconds(repetition.min_s), seconds(repetition.max_s));
-            format!("The mean of {cycles} from {min} to {max}, after a start-up of {startup}.")
+            format!("The time is the mean of {cycles}, from {min} to {max}. The start-up adds {startup}.")
         });
     }
     (headline, lines)

@@ -18,6 +18,16 @@ use crate::time::Time;
 
 const INTERVAL_NS: u64 = 10_000_000;
 const TOOL_COLUMNS: [&str; 8] = ["x_mm", "y_mm", "z_mm", "q1", "q2", "q3", "q4", "speed_mm_s"];
+/// The most rows that are held back for want of a tool.
+const MOST_EARLY_ROWS: usize = 1000;
+
+#[derive(Default)]
+struct Row {
+    microseconds: f64,
+    /// Each field has its comma before it.
+    arms: String,
+    signals: String,
+}
 
 struct Trace {
     path: PathBuf,
@@ -25,10 +35,11 @@ struct Trace {
     error: Option<io::Error>,
     mechanisms: Mechanisms,
     signals: Vec<SignalId>,
-    /// The latest row. It is held back, since more may change at the same moment.
-    row: String,
-    row_time: Time,
-    /// Whether something has moved since that row.
+    /// The rows that are not written yet: the latest, since more may change at the same moment, and those before the
+    /// first move, which tells the tool.
+    rows: Vec<Row>,
+    knows_tool: bool,
+    /// Whether something has moved since the latest row.
     has_moved: bool,
 }
 
@@ -41,12 +52,12 @@ pub(crate) fn start(controller: &mut Controller) -> Result<(), Refusal> {
         error: None,
         mechanisms: Mechanisms::of(controller),
         signals: controller.signal_ids().collect(),
-        row: String::new(),
-        row_time: Time::START,
+        rows: Vec::new(),
+        knows_tool: false,
         has_moved: false,
     };
-    trace.row = trace.heading(controller);
-    trace.write_row();
+    let heading = trace.heading(controller);
+    trace.error = writeln!(trace.file, "{heading}").err();
     trace.take_row(controller);
     controller.add_observer(trace);
     controller.watch_clock();
@@ -56,7 +67,7 @@ pub(crate) fn start(controller: &mut Controller) -> Result<(), Refusal> {
 pub(crate) fn finish(controller: &mut Controller) -> Result<(), Refusal> {
     let Some(mut trace) = controller.take_observer::<Trace>() else { return Ok(()) };
     trace.take_row(controller);
-    trace.write_row();
+    trace.write_rows();
     let Trace { path, file, error, .. } = *trace;
     error.map_or_else(|| file.commit(), Err).map_err(|error| cannot_write(&path, &error))
 }
@@ -83,37 +94,50 @@ impl Trace {
     }
 
     fn take_row(&mut self, controller: &Controller) {
-        let microseconds = |time: Time| (time.nanoseconds() as f64 / 1e3).round();
-        if microseconds(controller.now()) > microseconds(self.row_time) {
-            self.write_row();
+        let microseconds = (controller.now().nanoseconds() as f64 / 1e3).round();
+        self.rows.pop_if(|row| row.microseconds == microseconds);
+        if self.knows_tool || self.rows.len() >= MOST_EARLY_ROWS {
+            self.write_rows();
         }
-        (self.row_time, self.has_moved) = (controller.now(), false);
-        self.row.clear();
-        let _ = write!(self.row, "{}", microseconds(self.row_time) / 1e6);
-        let mut add = |number: f64, decimals| {
-            let _ = write!(self.row, ",{}", rounded(number, decimals));
-        };
+        let mut row = Row { microseconds, arms: self.arm_fields(controller), ..Row::default() };
+        self.signals.iter().for_each(|&id| add_field(&mut row.signals, controller.signal_value(id), 6));
+        self.rows.push(row);
+        self.has_moved = false;
+    }
+
+    fn arm_fields(&self, controller: &Controller) -> String {
+        let mut fields = String::new();
         for (index, mechanism) in self.mechanisms.0.iter().enumerate() {
             let sample = self.mechanisms.sample(controller, index);
             let [x, y, z, w] = sample.tool.rotation.to_array();
-            sample.joints[..mechanism.axes.len()].iter().for_each(|&joint| add(joint, 4));
-            sample.tool.position.to_array().into_iter().for_each(|coordinate| add(coordinate, 3));
-            [w, x, y, z].into_iter().for_each(|part| add(part * w.signum(), 6));
-            add(sample.speed_mm_s, 2);
+            sample.joints[..mechanism.axes.len()].iter().for_each(|&joint| add_field(&mut fields, joint, 4));
+            sample.tool.position.to_array().into_iter().for_each(|coordinate| add_field(&mut fields, coordinate, 3));
+            [w, x, y, z].into_iter().for_each(|part| add_field(&mut fields, part * w.signum(), 6));
+            add_field(&mut fields, sample.speed_mm_s, 2);
         }
-        self.signals.iter().for_each(|&id| add(controller.signal_value(id), 6));
+        fields
     }
 
-    fn write_row(&mut self) {
-        if self.error.is_none() {
-            self.error = writeln!(self.file, "{}", self.row).err();
+    fn write_rows(&mut self) {
+        for Row { microseconds, arms, signals } in self.rows.drain(..) {
+            if self.error.is_none() {
+                self.error = writeln!(self.file, "{}{arms}{signals}", microseconds / 1e6).err();
+            }
         }
     }
+}
+
+fn add_field(fields: &mut String, number: f64, decimals: i32) {
+    let _ = write!(fields, ",{}", rounded(number, decimals));
 }
 
 impl Observer for Trace {
     fn observe(&mut self, controller: &Controller, event: Event<'_>) {
         self.mechanisms.observe(event);
+        if matches!(event, Event::MoveQueued { .. }) && !std::mem::replace(&mut self.knows_tool, true) {
+            let arms = self.arm_fields(controller);
+            self.rows.iter_mut().for_each(|row| row.arms.clone_from(&arms));
+        }
         let now = controller.now();
         let is_due = match event {
             Event::SignalChanged { .. } => true,

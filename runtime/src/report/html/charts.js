@@ -135,7 +135,8 @@
   }
 
   function plotLanes(arm) {
-    const joints = arm.axes.map(([name, unit], axis) => ({ name, unit, values: arm.joints[axis], colour: JOINT_COLOURS[axis % 9] }));
+    const curve = ([name, unit], axis) => ({ name, unit, values: arm.joints[axis], colour: JOINT_COLOURS[axis % JOINT_COLOURS.length] });
+    const joints = arm.axes.map(curve).filter((joint) => joint.values.some((value) => value !== 0));
     const speed = plotLane("tool speed", "mm/s", [{ name: "speed", values: arm.samples.speed, colour: JOINT_COLOURS[0] }], 64);
     const units = [...new Set(joints.map((joint) => joint.unit))];
     return [speed, ...units.map((unit) => plotLane("axes", unit, joints.filter((joint) => joint.unit === unit), 104))];

@@ -156,7 +156,7 @@ impl<'a> Data<'a> {
         moves.retain(|(_, rows)| !rows.values.is_empty());
 
         let mut kinds = Dictionary { known: Vec::new(), words: &mut texts };
-        let pauses = timeline.pauses.iter().map(|it| {
+        let pauses = timeline.pauses.iter().filter(|it| (it.to - it.from).as_secs_f64() >= 0.001).map(|it| {
             let ((file, line), why) =
                 (place(image, it.site), kinds.number(it.pause, |pause| words::pause(controller, pause)));
             [(it.from - log.start).as_secs_f64(), (it.to - it.from).as_secs_f64(), file, line, why]

@@ -35,7 +35,9 @@
     byId("split-legend").append(element("span", {}, element("i", { style: paint }), `${name} ${seconds(time)}, ${share(time)}`));
   }
 
-  const adviceRow = (advice) => [link(advice), figure(seconds(advice.saves_up_to_s)), advice.text];
+  const adviceRow = (advice, index, all) => {
+    return [link(advice), figure(seconds(advice.saves_up_to_s)), advice.text === all[index - 1]?.text ? "The same." : advice.text];
+  };
   fillTable("advice", ["Line", "Saves up to ", "Change"], summary.advice.map(adviceRow));
 
   const routineRow = (routine) => {

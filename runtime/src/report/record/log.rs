@@ -156,6 +156,9 @@ impl Timeline {
         self.has_moved = false;
         self.tracks.resize_with(mechanisms.0.len(), Track::default);
         for (index, (track, mechanism)) in self.tracks.iter_mut().zip(&mechanisms.0).enumerate() {
+            if !mechanism.has_tool() && controller.shared_axes().is_empty() {
+                continue;
+            }
             let sample = mechanisms.sample(controller, index);
             if track.times.pop_if(|last| *last == controller.now()).is_some() {
                 track.values.truncate(track.values.len() - 4 - mechanism.axes.len());
@@ -174,7 +177,7 @@ impl Timeline {
 
 impl Track {
     fn thin_out(&mut self) {
-        let width = self.values.len() / self.times.len();
+        let width = (self.values.len() / self.times.len().max(1)).max(1);
         self.times = self.times.iter().copied().step_by(2).collect();
         self.values = self.values.chunks(width).step_by(2).flatten().copied().collect();
     }

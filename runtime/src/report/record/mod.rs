@@ -170,7 +170,12 @@ impl Recorder {
         self.timelines(|timeline, mechanisms| timeline.time_passed(controller, mechanisms, from));
         if still >= now {
             self.polls = 0;
-            return self.search.arm_moves();
+            // An axis that runs on without end, as a belt does, is no sign that the program gets anywhere.
+            let mut arms = controller.arms().iter().filter(|arm| !arm.is_endless);
+            return match arms.any(|arm| Time::from_seconds(arm.planner.still_at()) >= now) {
+                true => self.search.arm_moves(),
+                false => self.search.arms_stand(controller),
+            };
         }
         self.book_moving(still);
         let (site, pause) = self.pause(controller, now - from);

@@ -31,6 +31,8 @@ use crate::time::Time;
 
 const WORK_OF_A_MOVE: u64 = 20;
 const SECOND: Duration = Duration::from_secs(1);
+/// A second of busy polling is much work, so this much counts as one.
+const WORK_OF_A_SECOND: u64 = 10_000;
 /// A loop that only waits, and no longer than this, is polling for something rather than being a cycle.
 const LONGEST_POLL_S: f64 = 0.25;
 
@@ -77,7 +79,8 @@ pub struct Search {
     pub verdict: Option<Verdict>,
     pub work: u64,
     beats: u64,
-    last_beat: Time,
+    /// Its time, and the work until then.
+    last_beat: (Time, u64),
     /// By signal.
     last_changes: Vec<Time>,
     has_moved: bool,
@@ -131,7 +134,7 @@ impl Search {
             // The other end may speak at any time.
             self.silence(Kind::Steps);
             self.silence(Kind::Seconds);
-        } else if time - self.last_beat >= SECOND {
+        } else if time - self.last_beat.0 >= SECOND || self.work - self.last_beat.1 >= WORK_OF_A_SECOND {
             self.beat(controller, Kind::Seconds, 0, Beat { site: SiteId::NONE, detail: 0, time });
         }
     }
@@ -165,7 +168,7 @@ impl Search {
         if self.verdict.is_some() {
             return;
         }
-        self.last_beat = beat.time;
+        self.last_beat = (beat.time, self.work);
         let Channel { rhythms, laps } = &mut self.channels[kind as usize];
         if rhythms.len() <= source {
             rhythms.resize_with(source + 1, || Rhythm::new(self.is_loose));
