@@ -1,6 +1,7 @@
 //! Runs the transcripts and the tests that drive the real binary from Rust. See tests/README.md.
 
 mod matching;
+mod report;
 mod sympas;
 mod taktc;
 mod transcript;
@@ -43,5 +44,6 @@ fn main() {
         paths.into_iter().map(|path| Trial::test(name(&path), move || transcript::test(&path))).collect();
     trials.extend(matching::trials());
     trials.extend(sympas::trials());
+    trials.extend(report::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
