@@ -1,0 +1,5 @@
+MODULE Press
+    PROC Produce()
+        TPWrite "an old copy, which is not loaded";
+    ENDPROC
+ENDMODULE

@@ -1,0 +1,6 @@
+MODULE Watch
+    PROC main()
+        watching := NOT TaskRunRob();
+        WaitTime 1;
+    ENDPROC
+ENDMODULE

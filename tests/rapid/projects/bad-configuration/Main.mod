@@ -1,0 +1,5 @@
+MODULE MainModule
+    PROC main()
+        TPWrite "never";
+    ENDPROC
+ENDMODULE

@@ -1,0 +1,5 @@
+MODULE Cups
+    PROC main()
+        Say "cups";
+    ENDPROC
+ENDMODULE

@@ -1,0 +1,5 @@
+MODULE Plates
+    PROC main()
+        TPWrite "plates";
+    ENDPROC
+ENDMODULE

@@ -1,0 +1,5 @@
+MODULE MainModule
+    PROC main()
+        TPWrite "runs without it";
+    ENDPROC
+ENDMODULE

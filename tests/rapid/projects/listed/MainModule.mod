@@ -1,0 +1,6 @@
+MODULE MainModule
+    PROC main()
+        Grip;
+        Site;
+    ENDPROC
+ENDMODULE

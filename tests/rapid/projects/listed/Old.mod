@@ -1,0 +1,5 @@
+MODULE Old
+    PROC main()
+        TPWrite "not listed";
+    ENDPROC
+ENDMODULE
