@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Program, Search};
+use super::{Program, Search, is_called};
 use crate::diagnostic::Diagnostic;
 use crate::dialect::rapid::project::config::Configuration;
 use crate::dialect::rapid::project::{self, Candidate, Standing, Task, TaskKind, USUAL_TASK, codes, system};
@@ -11,11 +11,13 @@ use crate::source::{FileId, ReadError, find_in_any_case};
 impl Search<'_, '_> {
     pub(super) fn combine(&mut self, mut programs: Vec<Program>) -> Result<Vec<Candidate>, ReadError> {
         let mut candidates = Vec::new();
-        if let Some(configured) = self.configured_tasks()? {
-            let is_taken = |file: &FileId| configured.project.tasks.iter().any(|task| task.modules.contains(file));
-            programs.retain(|program| !program.modules.iter().any(is_taken));
-            candidates.push(configured);
+        // Where the folder that was named has no configuration, each folder below may hold one way to set it up.
+        let searched = if self.groups[0].configuration_files.is_empty() { self.groups.len() } else { 1 };
+        for group in 0..searched {
+            candidates.extend(self.configured_tasks(group)?);
         }
+        let tasks = || candidates.iter().flat_map(|candidate| &candidate.project.tasks);
+        programs.retain(|program| !tasks().any(|task| task.modules.iter().any(|file| program.modules.contains(file))));
         while !programs.is_empty() {
             let together = self.take_controller(&mut programs);
             candidates.push(self.candidate(together)?);
@@ -119,14 +121,17 @@ impl Search<'_, '_> {
     }
 
     /// The tasks of a SYS.cfg that loads their modules from HOME, which is how add-ins are published.
-    fn configured_tasks(&mut self) -> Result<Option<Candidate>, ReadError> {
-        let folder = self.groups[0].folder.clone();
+    fn configured_tasks(&mut self, group: usize) -> Result<Option<Candidate>, ReadError> {
+        let (folder, files) = (self.groups[group].folder.clone(), self.groups[group].configuration_files.clone());
         let mut remarks = Vec::new();
-        if !self.has_folder {
+        if !self.has_folder || files.is_empty() {
             return Ok(None);
         }
-        let configuration = self.configuration(&folder, &mut remarks)?;
-        let home = find_in_any_case(&folder, "HOME").filter(|home| home.is_dir()).unwrap_or(folder);
+        let configuration = Configuration::read(&files, self.shelf.sources, &mut remarks)?;
+        let is_searched = |home: &PathBuf| self.groups.iter().any(|group| group.folder == *home);
+        let named_home = self.groups.iter().map(|group| group.folder.clone()).find(|path| is_called(path, &["HOME"]));
+        let near = folder.ancestors().take(2).filter_map(|near| find_in_any_case(near, "HOME")).find(is_searched);
+        let home = near.or(named_home).unwrap_or(folder);
         let mut tasks = Vec::new();
         for name in system::task_names(&configuration) {
             let mut task = system::task(&configuration, name);
@@ -144,7 +149,11 @@ impl Search<'_, '_> {
             self.shelf.set_aside_loadable(task, &pool, false);
         }
         system::settle_entries(&mut tasks, self.request, self.shelf, &mut remarks);
+        let (paths, standing) = match group {
+            0 => (self.request.paths.to_vec(), Standing::Described),
+            _ => (vec![home.clone(), self.groups[group].folder.clone()], Standing::Nested),
+        };
         let project = system::project(tasks, &configuration, home, &mut remarks);
-        Ok(Some(Candidate { project, paths: self.request.paths.to_vec(), standing: Standing::Described, remarks }))
+        Ok(Some(Candidate { project, paths, standing, remarks }))
     }
 }

@@ -1,0 +1,5 @@
+MODULE Driver
+    PROC Drive()
+        TPWrite "started by SYS.cfg";
+    ENDPROC
+ENDMODULE
