@@ -2,6 +2,8 @@
 
 mod matching;
 mod report;
+mod rapid_reference;
+mod rapid_sockets;
 mod sympas;
 mod taktc;
 mod transcript;
@@ -43,6 +45,8 @@ fn main() {
     let mut trials: Vec<Trial> =
         paths.into_iter().map(|path| Trial::test(name(&path), move || transcript::test(&path))).collect();
     trials.extend(matching::trials());
+    trials.extend(rapid_reference::trials());
+    trials.extend(rapid_sockets::trials());
     trials.extend(sympas::trials());
     trials.extend(report::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
