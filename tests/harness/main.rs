@@ -1,9 +1,9 @@
 //! Runs the transcripts and the tests that drive the real binary from Rust. See tests/README.md.
 
 mod matching;
-mod report;
 mod rapid_reference;
 mod rapid_sockets;
+mod report;
 mod sympas;
 mod taktc;
 mod transcript;

@@ -46,7 +46,8 @@ fn entries(text: &str) -> Vec<Entry> {
             entry.description += &line[2..];
         } else if KEYWORDS.contains(&first_word) {
             entry.declarations.push(line.into());
-        } else if let Some(declaration) = entry.declarations.last_mut().filter(|_| !line.trim_start().starts_with('!')) {
+        } else if let Some(declaration) = entry.declarations.last_mut().filter(|_| !line.trim_start().starts_with('!'))
+        {
             *declaration += &format!(" {}", line.trim());
         }
     }
@@ -97,7 +98,8 @@ fn row(entry: &Entry) -> String {
 }
 
 fn the_page_is_current() {
-    let mut paths: Vec<_> = fs::read_dir(root().join("stdlib/rapid")).unwrap().map(|file| file.unwrap().path()).collect();
+    let mut paths: Vec<_> =
+        fs::read_dir(root().join("stdlib/rapid")).unwrap().map(|file| file.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "sys"));
     let mut sections = Vec::new();
     for path in paths {
@@ -112,5 +114,8 @@ fn the_page_is_current() {
     if std::env::var_os("BLESS").is_some() {
         fs::write(root().join(PAGE), &page).unwrap();
     }
-    assert!(fs::read_to_string(root().join(PAGE)).is_ok_and(|stored| stored == page), "{PAGE} is out of date; see its top");
+    assert!(
+        fs::read_to_string(root().join(PAGE)).is_ok_and(|stored| stored == page),
+        "{PAGE} is out of date; see its top"
+    );
 }
