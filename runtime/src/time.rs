@@ -25,6 +25,37 @@ impl Time {
     }
 }
 
+/// The date and the time of day.
+pub struct Date {
+    pub year: u64,
+    pub month: u64,
+    pub day: u64,
+    /// Monday is 1.
+    pub weekday: u64,
+    pub hour: u64,
+    pub minute: u64,
+    pub second: u64,
+}
+
+impl Time {
+    /// So that every run is the same, the calendar starts on Monday 2024-01-01 at 08:00:00.
+    pub fn date(self) -> Date {
+        const DAY: u64 = 24 * 3600;
+        let seconds = 8 * 3600 + self.0 / 1_000_000_000;
+        let (mut year, mut month, mut days) = (2024, 1, seconds / DAY);
+        loop {
+            let is_leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+            let length = [31, 28 + u64::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month as usize - 1];
+            if days < length {
+                break;
+            }
+            (days, year, month) = (days - length, year + month / 12, month % 12 + 1);
+        }
+        let (hour, minute, second) = (seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);
+        Date { year, month, day: days + 1, weekday: seconds / DAY % 7 + 1, hour, minute, second }
+    }
+}
+
 /// The span of a number from a program: zero if it is negative or not a number, and for ever if it is huge.
 pub fn span(seconds: f64) -> Duration {
     Duration::from_nanos((seconds * 1e9).round() as u64)

@@ -19,6 +19,7 @@ pub use self::formula::{Atom, Comparison, Formula, FormulaError, Operand};
 pub use self::rules::Rules;
 use crate::arm::ArmSetup;
 use crate::data::Value;
+use crate::dialect::val3::SocketSetup;
 use crate::encoding::{CodePage, decode};
 use crate::image::{SignalKind, SourceFile};
 use crate::launch::Refusal;
@@ -39,6 +40,8 @@ pub struct Cell {
     #[serde(rename = "arm")]
     pub arms: BTreeMap<Spanned<String>, ArmSetup>,
     pub signals: BTreeMap<String, SignalKind>,
+    /// The sockets of a VAL 3 controller, by name.
+    pub sockets: BTreeMap<String, SocketSetup>,
     #[serde(rename = "rule")]
     pub rules: Vec<Spanned<Rule>>,
     #[serde(rename = "expect")]
@@ -67,6 +70,8 @@ pub struct Rule {
     pub after: f64,
     #[serde(default)]
     pub set: BTreeMap<String, Spanned<Value>>,
+    /// An element of a user page, as `page.id`.
+    pub click: Option<Spanned<String>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]

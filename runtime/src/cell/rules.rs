@@ -46,6 +46,9 @@ impl Rules {
                 }
                 effects.push((target, value.get_ref().clone()));
             }
+            if let Some(click) = rule.click.as_ref().filter(|_| controller.image.dialect.firmware().click.is_none()) {
+                return Err(cell.refuse(click.span(), "only a VAL 3 application has user pages to click on"));
+            }
             if let Some(first) = rule.at.or(rule.every) {
                 controller.schedule(Time::from_seconds(first + rule.after), take_effect, index as u64);
             }
@@ -105,6 +108,12 @@ fn take_effect(controller: &mut Controller, index: u64) {
         controller.end_run(Ending::Other(refusal.exit, refusal.message));
     }
     (controller.image.dialect.firmware().data_changed)(controller);
+    let cell = controller.cell.clone();
+    if let (Some(element), Some(click)) =
+        (&cell.rules[index as usize].get_ref().click, controller.image.dialect.firmware().click)
+    {
+        click(controller, element.get_ref());
+    }
     controller.test_rules();
     controller.review();
 }

@@ -73,6 +73,11 @@ impl Controller {
         self.find_signal(name).unwrap_or_else(|| self.add_signal(name, kind, 0.0))
     }
 
+    /// Lets users call a signal by a further name, unless another signal has that.
+    pub fn add_signal_name(&mut self, id: SignalId, name: &str) {
+        self.signals.by_lowercase_name.entry(name.to_lowercase()).or_insert(id);
+    }
+
     /// Finds a signal by its name in any letter case.
     pub fn find_signal(&self, name: &str) -> Option<SignalId> {
         self.signals.by_lowercase_name.get(&name.to_lowercase()).copied()

@@ -37,6 +37,8 @@ pub struct Firmware {
     pub is_at: fn(&Controller, &Place) -> Option<bool>,
     /// Runs when a rule of the cell has set signals or data.
     pub data_changed: fn(&mut Controller),
+    /// `click` in a rule of the cell, for a dialect that has user pages.
+    pub click: Option<fn(&mut Controller, &str)>,
     /// The natives that only show, format or fetch text and times, and take nothing of their arguments into the
     /// controller. To `verify`, data that reaches no others is no part of the state.
     pub displays: &'static [&'static str],
@@ -52,6 +54,7 @@ impl Firmware {
         task_ended: |_, _| {},
         is_at: |_, _| None,
         data_changed: |_| {},
+        click: None,
         displays: &[],
         reaches_all_data: &[],
     };

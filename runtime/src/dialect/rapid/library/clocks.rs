@@ -1,6 +1,4 @@
 //! Stop watches, and the date and the time of day.
-//!
-//! So that every run is the same, the calendar starts on Monday 2024-01-01 at 08:00:00 and follows virtual time.
 
 use std::time::Duration;
 
@@ -9,13 +7,11 @@ use crate::controller::{Controller, Fault};
 use crate::dialect::rapid::error;
 use crate::dialect::rapid::types::Str;
 use crate::native::{Native, Ref};
+use crate::time::Date;
 
 pub const NATIVES: &[Native] =
     crate::natives![clk_start, clk_stop, clk_reset, clk_read, current_date, current_time, get_time];
 
-const FIRST_YEAR: u64 = 2024;
-const FIRST_SECOND: u64 = 8 * 3600;
-const DAY: u64 = 24 * 3600;
 /// A clock counts milliseconds in 32 bits.
 const LONGEST_TIME: Duration = Duration::from_millis(1 << 32);
 
@@ -56,31 +52,14 @@ fn clk_read(controller: &mut Controller, clock: Clock, high_resolution: bool) ->
     Ok(((reading.as_nanos() as u64 + tick / 2) / tick * tick) as f64 / 1e9)
 }
 
-/// Since the start of the calendar's first day.
-fn seconds(controller: &mut Controller) -> u64 {
-    FIRST_SECOND + controller.read_clock().nanoseconds() / 1_000_000_000
-}
-
-fn date(mut days: u64) -> String {
-    let (mut year, mut month) = (FIRST_YEAR, 1);
-    loop {
-        let is_leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-        let length = [31, 28 + u64::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month - 1];
-        if days < length {
-            return format!("{year}-{month:02}-{:02}", days + 1);
-        }
-        (days, year, month) = (days - length, year + month as u64 / 12, month % 12 + 1);
-    }
-}
-
 fn current_date(controller: &mut Controller, result: Ref<Str>) -> Result<(), Fault> {
-    let days = seconds(controller) / DAY;
-    write_text(controller, result, &date(days))
+    let Date { year, month, day, .. } = controller.read_clock().date();
+    write_text(controller, result, &format!("{year}-{month:02}-{day:02}"))
 }
 
 fn current_time(controller: &mut Controller, result: Ref<Str>) -> Result<(), Fault> {
-    let now = seconds(controller) % DAY;
-    write_text(controller, result, &format!("{:02}:{:02}:{:02}", now / 3600, now / 60 % 60, now % 60))
+    let Date { hour, minute, second, .. } = controller.read_clock().date();
+    write_text(controller, result, &format!("{hour:02}:{minute:02}:{second:02}"))
 }
 
 fn get_time(
@@ -91,15 +70,10 @@ fn get_time(
     second: bool,
     milli: bool,
 ) -> Result<i32, Fault> {
-    let now = seconds(controller);
+    let now = controller.read_clock().date();
     let milliseconds = controller.now().nanoseconds() / 1_000_000 % 1000;
-    let parts = [
-        (day, now / DAY % 7 + 1),
-        (hour, now / 3600 % 24),
-        (minute, now / 60 % 60),
-        (second, now % 60),
-        (milli, milliseconds),
-    ];
+    let parts =
+        [(day, now.weekday), (hour, now.hour), (minute, now.minute), (second, now.second), (milli, milliseconds)];
     let chosen = parts.into_iter().find(|&(chosen, _)| chosen).map(|(_, value)| value as i32);
     chosen.ok_or_else(|| bad_argument("GetTime needs one of \\WDay, \\Hour, \\Min, \\Sec and \\MSec"))
 }
