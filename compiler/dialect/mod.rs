@@ -19,7 +19,7 @@ use crate::source::{ReadError, Sources};
 pub const FRONT_ENDS: &[&FrontEnd] = &[
     &rapid::FRONT_END,
     // VAL 3
-
+    &val3::FRONT_END,
     // BAPS2
 
     // rw_SymPas

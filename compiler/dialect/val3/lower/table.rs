@@ -1,0 +1,102 @@
+//! A generated path as data: one loop over its rows, with the code of each form of line once.
+
+use taktc_runtime::dialect::val3::types::Type;
+use taktc_runtime::dialect::val3::values::Trsf;
+
+use super::data::Position;
+use super::expression::constant_bytes;
+use super::routine::Routine;
+use crate::dialect::val3::syntax::ast::Table;
+use crate::dialect::val3::tree::{Action, Argument, Expr, ExprKind, Role};
+use crate::ir::{self, BinaryOp, Comparison, Edge, Value};
+
+/// So many targets of a table, and of the whole application, help to choose a robot.
+const TARGETS_OF_TABLE: usize = 200;
+const MOST_TARGETS: usize = 2000;
+
+impl Routine<'_, '_> {
+    pub fn table(&mut self, table: &Table<Action>) {
+        let routine = self.b.function().routine.expect("a program is a routine");
+        let first = self.b.program.sites.len() as i32 + 1;
+        for row in &table.rows {
+            self.b.program.add_site(row.span, routine);
+        }
+        let sites = first..first + table.rows.len() as i32;
+        for row in table.rows.iter().step_by(table.rows.len().div_ceil(TARGETS_OF_TABLE) | 1) {
+            self.note_literal_target(&table.forms[row.form as usize], &table.numbers[row.first_number as usize..]);
+        }
+
+        let b = &mut self.b;
+        let rows: Vec<[u32; 2]> = table.rows.iter().map(|row| [row.form, row.first_number]).collect();
+        let (rows, numbers) =
+            (b.constant_data(bytemuck::cast_slice(&rows)), b.constant_data(bytemuck::cast_slice(&table.numbers)));
+        let (head, next, start) = (b.block_with(&[ir::Type::I32]), b.block(), b.i32(first));
+        b.jump(Edge::new(head, &[start]));
+        b.switch_to(head);
+        let site = b.block_parameter(head, 0);
+        self.table_loops.push((sites.clone(), head));
+        self.line_at(site, true);
+
+        let b = &mut self.b;
+        let index = b.binary(BinaryOp::Sub, site, start);
+        let row = b.element(rows, index, 8);
+        let (form, first_number) = (b.load(ir::Type::I32, row, 0), b.load(ir::Type::I32, row, 4));
+        self.row = Some(b.element(numbers, first_number, 8));
+        let blocks: Vec<ir::Block> = table.forms.iter().map(|_| b.block()).collect();
+        b.switch(form, (0..).zip(blocks.iter().copied()), next);
+        for (form, block) in table.forms.iter().zip(blocks) {
+            self.b.switch_to(block);
+            self.free_temporaries();
+            self.action(form);
+            self.b.jump(next);
+        }
+        self.row = None;
+
+        let b = &mut self.b;
+        b.switch_to(next);
+        let following = b.binary_with(BinaryOp::Add, site, 1.0);
+        let is_row = b.compare_with(Comparison::Lt, following, sites.end.into());
+        b.jump_if(is_row, Edge::new(head, &[following]));
+    }
+
+    pub fn column(&mut self, column: u32) -> Value {
+        self.b.load(ir::Type::F64, self.row.expect("only a table has columns"), 8 * column)
+    }
+
+    /// The global whose index is in a column.
+    pub fn named_target(&mut self, column: u32, ty: Type) -> Value {
+        let (index, target) = (self.column(column), self.temporary(ty));
+        let arguments = [self.owner(), self.b.convert(index, ir::Type::I32), target];
+        self.b.native("global_element", &arguments);
+        target
+    }
+
+    /// Tells the controller the tool of a move, and its target if that is written out.
+    pub fn note_literal_target(&mut self, action: &Action, row: &[f64]) {
+        let call = match action {
+            Action::Evaluate(call) => call,
+            Action::Assign { value: Expr { kind: ExprKind::Instruction(call), .. }, .. } => call,
+            _ => return,
+        };
+        let (checked, data) = (self.application.checked, &mut self.application.data);
+        let hints = &mut data.catalogue.arm;
+        for argument in call.arguments.iter().filter(|_| call.instruction.name.starts_with("move")) {
+            match argument {
+                Argument::Value(point @ Expr { ty: Type::Point, .. }) if hints.literal_targets.len() < MOST_TARGETS => {
+                    hints.literal_targets.extend(
+                        constant_bytes(point, row)
+                            .map(|bytes| bytemuck::pod_read_unaligned::<Trsf>(&bytes[..size_of::<Trsf>()])),
+                    );
+                }
+                Argument::Value(Expr { ty: Type::Tool, kind: ExprKind::Read(tool) })
+                    if checked.variables[tool.variable].role != Role::System =>
+                {
+                    if let (Position::Global { symbol, .. }, 1) = (data.positions[tool.variable], tool.steps.len()) {
+                        hints.tool.get_or_insert(symbol);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+}
