@@ -80,9 +80,9 @@ codes! {
     ///
     /// The library is missing or has errors, so `libLoad` will return an error code. Check it on its own to see them.
     UNLOADABLE = "W2001";
-    /// The `io` library of an old application is missing.
+    /// The `io` library is missing.
     ///
-    /// On system versions 5 and 6 the controller makes this library from its boards. taktc supplies each signal that
+    /// Up to system version 7 the controller makes this library from its boards. taktc supplies each signal that
     /// the program names; `--strict` makes this an error.
     SUPPLIED_IO = "W2002";
     /// A library or a user type has another unit of length than the application.

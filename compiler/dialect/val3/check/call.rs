@@ -116,10 +116,6 @@ impl Checker<'_> {
         Some(())
     }
 
-    fn operands<'a>(&mut self, call: &'a Call) -> Vec<Option<Operand<'a>>> {
-        call.arguments.iter().map(|argument| self.operand(argument)).collect()
-    }
-
     pub(super) fn instruction_call(&mut self, call: &Call) -> Option<InstructionCall> {
         let name = &call.callee.name;
         self.signal_hint = match name.text.get(..3) {
@@ -127,7 +123,7 @@ impl Checker<'_> {
             Some("sio" | "cle") => Type::Sio,
             _ => Type::Dio,
         };
-        let operands = self.operands(call);
+        let operands: Vec<_> = call.arguments.iter().map(|argument| self.operand(argument)).collect();
         self.signal_hint = Type::Dio;
         let alias = match &call.callee.library {
             Some(alias) => Some(self.alias(alias)?.0),
@@ -238,8 +234,16 @@ impl Checker<'_> {
     }
 
     pub(super) fn program_call(&mut self, call: &Call, for_task: bool) -> Option<ProgramCall> {
-        let operands = self.operands(call);
-        let (alias, program) = self.callee(call)?;
+        let callee = self.callee(call);
+        let mut operands = Vec::new();
+        for (index, argument) in call.arguments.iter().enumerate() {
+            let parameter = callee.and_then(|(_, program)| self.checked.programs[program].parameters.get(index));
+            let wanted = parameter.and_then(|&parameter| self.checked.variables[parameter].ty);
+            self.signal_hint = wanted.filter(|ty| matches!(ty, Type::Aio | Type::Sio)).unwrap_or(Type::Dio);
+            operands.push(self.operand(argument));
+        }
+        self.signal_hint = Type::Dio;
+        let (alias, program) = callee?;
         let declared = &self.checked.programs[program];
         let parameters = declared.parameters.clone();
         if parameters.len() != operands.len() {

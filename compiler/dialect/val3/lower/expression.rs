@@ -151,7 +151,7 @@ impl Routine<'_, '_> {
                 self.for_each_axis(result, &[left, right], |routine, axes| routine.b.binary(op, axes[0], axes[1]))
             }
             _ => {
-                drop(self.b.native(if ty == Type::String { "concatenate" } else { "multiply" }, &[left, right, result]))
+                self.b.native(if ty == Type::String { "concatenate" } else { "multiply" }, &[left, right, result]);
             }
         }
         result

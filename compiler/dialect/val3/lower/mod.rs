@@ -20,7 +20,7 @@ use std::time::Duration;
 use cranelift_entity::SecondaryMap;
 use taktc_runtime::dialect::Dialect;
 use taktc_runtime::dialect::val3::catalogue::{APPLICATION_PRIORITY, Form, ModuleId};
-use taktc_runtime::dialect::val3::types::Type;
+use taktc_runtime::dialect::val3::types::{MOST_ELEMENTS, Type};
 use taktc_runtime::image::TaskPlan;
 use taktc_runtime::native::TextEncoding;
 
@@ -101,6 +101,8 @@ impl Application<'_> {
         catalogue.arm.is_scara = count("Rs") > count("Rx") || is_named_scara && count("Rx") == 0;
         (catalogue.arm.is_needed, catalogue.arm.model) = (used().any(|instruction| instruction.needs_arm), setup.arm);
         (catalogue.uses_gripper, catalogue.reads_events) = (uses(["open", "close"]), uses(["getIds", "getEvents"]));
+        // Real applications for version 8.13 pass the manual's limit.
+        catalogue.most_elements = if catalogue.modules[0].project.is_from(8, 13) { u32::MAX } else { MOST_ELEMENTS };
         (catalogue.sockets, catalogue.watchdog_s) = (setup.sockets, setup.watchdog_s);
     }
 

@@ -347,13 +347,7 @@ impl Loader<'_> {
 
     fn library(&mut self, user: ProjectId, entry: &Entry) -> Option<ProjectId> {
         let is_io = path::parts(&entry.path).next_back().is_some_and(|name| matches!(name, "io" | "io.pjx"));
-        let is_old = self.project(user).settings.old_schema;
-        if is_io
-            && is_old
-            && !self.alone
-            && !self.strict
-            && locate::find_library(self.project(user), &entry.path).is_none()
-        {
+        if is_io && !self.alone && !self.strict && locate::find_library(self.project(user), &entry.path).is_none() {
             return Some(self.supply_io(user, entry));
         }
         let library = self.follow(user, entry, "library")?;

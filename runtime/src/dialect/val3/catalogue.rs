@@ -41,6 +41,8 @@ pub struct Catalogue {
     pub sockets: BTreeMap<String, SocketSetup>,
     pub arm: ArmHints,
     pub watchdog_s: Option<f64>,
+    /// How far a collection, or one dimension of an array, may grow.
+    pub most_elements: u32,
     pub uses_gripper: bool,
     pub reads_events: bool,
 }

@@ -86,6 +86,7 @@ pub static FIRMWARE: Firmware = Firmware {
         "save_library",
         "save_library_as",
     ],
+    ..Firmware::PLAIN
 };
 
 fn start(controller: &mut Controller) -> Result<(), Refusal> {

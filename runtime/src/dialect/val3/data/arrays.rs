@@ -4,7 +4,7 @@ use super::{Content, Header, Kind, Store, fathers};
 use crate::controller::{Controller, Fault};
 use crate::dialect::val3::errors::{self, index_fault};
 use crate::dialect::val3::numbers::whole;
-use crate::dialect::val3::types::{MOST_ELEMENTS, Type};
+use crate::dialect::val3::types::Type;
 use crate::native::{Address, Array, Native, Ref};
 
 pub(in crate::dialect::val3) const NATIVES: &[Native] =
@@ -53,10 +53,14 @@ impl Part {
         if is_empty {
             return Err(errors::ARGUMENT.fault("an array must keep at least one element"));
         }
-        if lengths.iter().zip(before).any(|(&length, before)| length > before.max(MOST_ELEMENTS.into())) {
-            return Err(errors::INDEX_TOO_LARGE.fault("an array cannot grow past 9999 elements in one dimension"));
+        let mut store = Store::new(controller);
+        let most = store.catalogue.most_elements;
+        if lengths.iter().zip(before).any(|(&length, before)| length > before.max(most.into())) {
+            return Err(
+                errors::INDEX_TOO_LARGE.fault(format!("an array cannot grow past {most} elements in one dimension"))
+            );
         }
-        Store::new(controller).resize(self.header, self.kind.ty, lengths.map(|length| length as u32))
+        store.resize(self.header, self.kind.ty, lengths.map(|length| length as u32))
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{Content, Header, Kind, Store};
 use crate::controller::{Controller, Fault};
 use crate::dialect::val3::errors;
-use crate::dialect::val3::types::{MOST_ELEMENTS, Type};
+use crate::dialect::val3::types::Type;
 use crate::dialect::val3::values::{Str, text};
 use crate::native::{Address, Native, Ref};
 
@@ -118,13 +118,15 @@ fn bad_key(key: Ref<Str>) -> Result<(), Fault> {
 }
 
 fn insert_entry(controller: &mut Controller, at: Ref<Header>, kind: Kind, key: Ref<Str>) -> Result<bool, Fault> {
+    let mut store = Store::new(controller);
+    let most = store.catalogue.most_elements;
     match at.get().search(&key.get()) {
         Ok(_) => Ok(false),
         Err(_) if key.get().is_empty() => Err(key_fault(key)),
-        Err(_) if at.get().count >= MOST_ELEMENTS => {
-            Err(errors::INDEX_TOO_LARGE.fault("a collection cannot grow past 9999 elements"))
+        Err(_) if at.get().count >= most => {
+            Err(errors::INDEX_TOO_LARGE.fault(format!("a collection cannot grow past {most} elements")))
         }
-        Err(_) => Store::new(controller).entry(at, kind.ty, &key.get()).map(|_| true),
+        Err(_) => store.entry(at, kind.ty, &key.get()).map(|_| true),
     }
 }
 

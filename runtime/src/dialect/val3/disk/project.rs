@@ -49,6 +49,14 @@ impl Default for Project {
     }
 }
 
+impl Project {
+    /// Whether it was saved by this system version or a later one.
+    pub fn is_from(&self, major: u32, minor: u32) -> bool {
+        let mut numbers = self.version.split(|c: char| !c.is_ascii_digit()).filter_map(|number| number.parse().ok());
+        (numbers.next().unwrap_or(0), numbers.next().unwrap_or(0)) >= (major, minor)
+    }
+}
+
 pub fn read_project(text: &str) -> Result<Project, Malformed> {
     let document = xml::parse(text, &["Project", "project"])?;
     let root = document.root_element();

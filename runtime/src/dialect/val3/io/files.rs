@@ -100,10 +100,18 @@ fn read_lines(
         return Err(not_open(handle, "reading"));
     };
     let mut read = 0.0;
-    for (element, line) in lines.iter().zip(text[*position..].split_inclusive('\n')) {
-        element.set(string(line.trim_end_matches('\n')));
-        *position += line.len();
+    let mut has_split = false;
+    for element in lines.iter() {
+        let Some(line) = text[*position..].split_inclusive('\n').next() else { break };
+        let (content, piece) = (line.trim_end_matches('\n'), string(line.trim_end_matches('\n')));
+        // The add-on gives the rest of a long line as the next one.
+        has_split |= piece.len() < content.len();
+        *position += if piece.len() < content.len() { piece.len() } else { line.len() };
+        element.set(piece);
         read += 1.0;
+    }
+    if has_split {
+        controller.note("a line of the file is longer than the 128 bytes of a string, and is read in pieces");
     }
     Ok(read)
 }

@@ -178,7 +178,7 @@ impl Reaction {
         let link = || self.variable.get();
         match (self.ty, self.value.as_deref()) {
             (Type::Aio, Some(value)) => {
-                drop(signals::aio_set(controller, link(), bytemuck::pod_read_unaligned(value))?)
+                signals::aio_set(controller, link(), bytemuck::pod_read_unaligned(value))?;
             }
             (Type::Dio, value) => {
                 let signal = signals::signal_of(controller, link())?;
