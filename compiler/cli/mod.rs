@@ -6,6 +6,7 @@ mod cycle;
 mod debug;
 mod explain;
 mod output;
+mod robots;
 mod run;
 mod test;
 mod verify;
@@ -68,6 +69,8 @@ enum Command {
     Verify(verify::Verify),
     /// Step through a program, forwards and backwards
     Debug(debug::Debug),
+    /// List the robot models
+    Robots(robots::Robots),
     /// Explain a diagnostic
     Explain(explain::Explain),
     /// Print a script for shell completion
@@ -95,6 +98,7 @@ impl Command {
             Self::Test(command) => command.execute(),
             Self::Verify(command) => command.execute(),
             Self::Debug(command) => command.execute(),
+            Self::Robots(command) => command.execute(),
             Self::Explain(command) => command.execute(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

@@ -10,6 +10,7 @@ mod model;
 mod project;
 mod setup;
 mod syntax;
+mod targets;
 mod types;
 
 use rustc_hash::FxHashMap;

@@ -11,16 +11,24 @@ use crate::source::Sources;
 const USUAL_RETRY_LIMIT: u32 = 4;
 
 pub fn describe(project: &Project, model: &Model, sources: &Sources) -> Setup {
-    let tasks = project.tasks.iter().zip(&model.tasks);
+    let tasks = project.tasks.iter().zip(&model.tasks).zip(0..);
     Setup {
-        tasks: tasks.map(|(planned, checked)| describe_task(planned, checked, model, sources)).collect(),
+        tasks: tasks
+            .map(|((planned, checked), index)| describe_task(planned, checked, index, model, sources))
+            .collect(),
         retry_limit: project.retry_limit.unwrap_or(USUAL_RETRY_LIMIT),
         wiring: project.wiring.clone(),
         parameters: project.parameters.clone(),
     }
 }
 
-fn describe_task(planned: &project::Task, checked: &model::Task, model: &Model, sources: &Sources) -> TaskSetup {
+fn describe_task(
+    planned: &project::Task,
+    checked: &model::Task,
+    index: u32,
+    model: &Model,
+    sources: &Sources,
+) -> TaskSetup {
     let module = |module: &model::Module| ModuleSetup {
         name: module.name.clone(),
         file_name: sources[module.file].path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
@@ -38,6 +46,7 @@ fn describe_task(planned: &project::Task, checked: &model::Task, model: &Model, 
         name: planned.name.clone(),
         is_motion_task: planned.is_motion_task,
         robot: planned.robot.clone(),
+        targets: super::targets::of_task(model, index, sources),
         modules: checked.modules.iter().map(module).collect(),
         procedures,
     }

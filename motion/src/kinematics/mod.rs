@@ -24,6 +24,9 @@ pub enum Kinematics {
     Cartesian,
 }
 
+/// A target that was taught at a limit may be rounded to just beyond it.
+const LIMIT_SLACK: f64 = 1e-4;
+
 /// The angle that equals `angle` but for whole turns, and is nearest to `near`.
 #[inline]
 fn nearest_turn(angle: f64, near: f64) -> f64 {
@@ -96,9 +99,8 @@ impl Robot {
 
     /// Names the axis that is furthest beyond its range, if any is.
     pub fn check_limits(&self, joints: &Joints) -> Result<(), MotionError> {
-        const SLACK: f64 = 1e-4;
         let mut worst = Ok(());
-        let mut largest = SLACK;
+        let mut largest = LIMIT_SLACK;
         for (index, axis) in self.axes.iter().enumerate() {
             let needed = joints[index];
             let limit = needed.max(axis.range[0]).min(axis.range[1]);
@@ -164,7 +166,7 @@ impl Robot {
         let mut turned = joints;
         for (joint, axis) in turned.iter_mut().zip(&self.axes[..self.arm_axes()]) {
             let [low, high] = axis.range;
-            if axis.kind == AxisKind::Rotary && !(low..=high).contains(joint) {
+            if axis.kind == AxisKind::Rotary && !(low - LIMIT_SLACK..=high + LIMIT_SLACK).contains(joint) {
                 let inside = if *joint > high { (high - 180.0).max(low) } else { (low + 180.0).min(high) };
                 *joint = nearest_turn(*joint, if high - low < 360.0 { (low + high) / 2.0 } else { inside });
             }

@@ -38,7 +38,7 @@ pub(crate) fn widest_leave(robot: &Robot, curve: &Curve, zone: &Zone) -> f64 {
 impl Corner {
     /// `None` if the zone leaves no room for a corner.
     pub fn between(robot: &Robot, before: &Curve, after: &Curve, zone: &Zone) -> Option<Corner> {
-        if after.is_empty() {
+        if before.is_empty() || after.is_empty() {
             return None;
         }
         let share = if zone.orientation_mm > zone.leave_mm { reorientation_share(before, after) } else { 0.0 };

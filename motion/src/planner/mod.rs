@@ -50,6 +50,8 @@ pub struct Planner {
     braking_from: Seconds,
     /// The path speed at the start of the first step since the arm was placed.
     entry_mm_s: f64,
+    /// An arm that was idle does not move before this.
+    starts_at: Seconds,
 
     ledger: Ledger,
     records: VecDeque<MoveRecord>,
@@ -95,6 +97,7 @@ impl Planner {
             open: None,
             braking_from: 0.0,
             entry_mm_s: 0.0,
+            starts_at: 0.0,
             ledger: Ledger::EMPTY,
             records: VecDeque::new(),
         }
@@ -137,26 +140,28 @@ impl Planner {
         self.end = self.spare.trace(&self.robot, &self.end, order)?;
         let (id, first_new) = (self.next_id, self.steps.len());
         self.next_id.0 += 1;
+        if self.is_idle() {
+            let stood = self.steps.back().map_or(f64::INFINITY, |last| self.now - last.finish());
+            self.starts_at = self.now + stood.min(self.robot.servo.start_s);
+        }
         let pace = Pace::of(order, &self.spare);
         let joined = self.join(id, &pace);
         std::mem::swap(&mut self.curve, &mut self.spare);
 
         let leave = match &order.end {
-            End::Blend(zone) if !self.curve.is_empty() => widest_leave(&self.robot, &self.curve, zone),
+            End::Blend(_) if self.curve.is_empty() => 1.0,
+            // Even a zone of no size leaves a step to be planned, so that the move lasts until it is closed.
+            End::Blend(zone) => widest_leave(&self.robot, &self.curve, zone).max(1e-6),
             _ => 0.0,
         };
         let first_own = self.steps.len();
         let (mut cutter, curve, _) = self.cutter();
-        if curve.is_empty() {
-            cutter.standstill(curve, id.0 as f64);
-        } else {
-            cutter.body(curve, &pace, id.0 as f64, joined.map_or(0.0, |(reach, _)| reach), 1.0 - leave);
-        }
+        cutter.body(curve, &pace, id.0 as f64, joined.map_or(0.0, |(reach, _)| reach), 1.0 - leave);
         let entry_scale = joined.map_or_else(|| self.carry_path_speed(first_own), |(_, scale)| scale);
         let entry_scale = self.enter(first_own, entry_scale);
 
         match order.end {
-            End::Blend(zone) if leave > 1e-9 => {
+            End::Blend(zone) => {
                 let deadline = f64::INFINITY;
                 self.open = Some(Open { id, zone, pace, planned: 1.0 - leave, entry_scale, deadline });
             }
@@ -192,7 +197,7 @@ impl Planner {
         let Some(open) = self.open.take() else { return };
         let first_new = self.steps.len();
         self.continue_open(&open, 1.0);
-        self.end_last_step(End::Stop, None);
+        self.end_last_step(End::Stop, open.pace.speed.duration);
         if let Some(last) = self.moves.back_mut() {
             last.ending = Ending::NoSuccessor;
         }
@@ -226,7 +231,7 @@ impl Planner {
         let open = self.open.take()?;
         let Some(corner) = Corner::between(&self.robot, &self.curve, &self.spare, &open.zone) else {
             self.continue_open(&open, 1.0);
-            self.end_last_step(End::Through { max_mm_s: 0.0 }, None);
+            self.end_last_step(End::Through { max_mm_s: 0.0 }, open.pace.speed.duration);
             return None;
         };
         let scale = self.continue_open(&open, 1.0 - corner.leave);
@@ -257,7 +262,7 @@ impl Planner {
         };
         let speed = if step.path_rate > 0.0 { mm_s / step.path_rate } else { 0.0 };
         (step.exit_limit, step.flying) = (speed * speed, matches!(end, End::Flying { .. }));
-        step.pause = if end == End::Stop { servo.settle_s } else { 0.0 };
+        (step.pause, step.ramp_s) = if end == End::Stop { (servo.settle_s, servo.ramp_s) } else { (0.0, 0.0) };
         if step.length == 0.0 {
             step.pause = step.pause.max(duration.unwrap_or(servo.corner_s));
         }

@@ -3,6 +3,7 @@
 
 use super::Planner;
 use crate::Seconds;
+use crate::timing::Run;
 
 /// How soon after a flying end the next move must come to take its speed over: about one cycle of a controller.
 const HANDOVER: Seconds = 0.005;
@@ -46,9 +47,10 @@ impl Planner {
 
     fn forward_pass(&mut self, mut first: usize) {
         let Some(step) = self.steps.get_mut(first) else { return };
-        let (mut start, mut speed_squared) = (self.now, 0.0);
+        let (mut start, mut speed_squared, mut run) = (self.now.max(self.starts_at), 0.0, Run::default());
         if step.start < self.now {
             let (rest, speed) = step.split(self.now);
+            run = if speed > 0.0 { step.run } else { run };
             self.ledger.book(step, self.speed_override, &mut self.moves, &mut self.records);
             first += 1;
             self.current = first;
@@ -58,7 +60,7 @@ impl Planner {
             start = start.max(before.finish());
             if before.pause == 0.0 && before.arrival + HANDOVER >= self.now {
                 let speed = before.state(before.arrival).1;
-                speed_squared = speed * speed;
+                (speed_squared, run) = (speed * speed, before.run_after());
             }
         } else if self.steps[0].path_rate > 0.0 {
             speed_squared = (self.entry_mm_s / self.steps[0].path_rate).powi(2);
@@ -68,6 +70,7 @@ impl Planner {
         for (index, step) in self.steps.range_mut(first..).enumerate() {
             let hard_exit = if first + index == last && !step.flying { 0.0 } else { step.exit_limit };
             step.plan(start, speed_squared * step.entry_scale, hard_exit, speed_override, stop_rate);
+            run = step.continue_run(run);
             start = step.finish();
             speed_squared = step.profile.speeds[2] * step.profile.speeds[2];
         }

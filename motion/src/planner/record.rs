@@ -106,7 +106,7 @@ impl Ledger {
                 peak_mm_s: self.peak_mm_s,
                 limit: self.longest,
                 ending: done.ending,
-                stop_cost: if stops { step.pause + self.braking } else { 0.0 },
+                stop_cost: if stops { step.pause + step.build_up + self.braking } else { 0.0 },
             });
             *self = Ledger { braking: if stops { 0.0 } else { self.braking }, ..Ledger::EMPTY };
             if at_its_end {

@@ -19,9 +19,18 @@ pub fn all() -> impl Iterator<Item = Robot> {
 
 /// The model of this name, whatever the letter case and punctuation: `irb1200-5-0.9` or `IRB 1200-5/0.9`.
 pub fn find(name: &str) -> Option<Robot> {
+    entry(name).map(parse)
+}
+
+/// The text of that model's file.
+pub fn file(name: &str) -> Option<&'static str> {
+    entry(name).map(|&(_, text)| text)
+}
+
+fn entry(name: &str) -> Option<&'static (&'static str, &'static str)> {
     let letters = |name: &str| name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
     let exact = MODELS.iter().find(|model| model.0 == name);
-    exact.or_else(|| MODELS.iter().find(|model| letters(model.0) == letters(name))).map(parse)
+    exact.or_else(|| MODELS.iter().find(|model| letters(model.0) == letters(name)))
 }
 
 /// The model nearest to an ABB type as a backup writes it: `ROB1_6700_2.80_205`, `IRB 4600-60/2.05`, `ROB1_120_0.58_3`.

@@ -1,4 +1,4 @@
-//! Reads a model file. docs/cycle-time.md describes the format.
+//! Reads a model file. docs/robots.md describes the format.
 
 use std::fmt;
 
@@ -26,6 +26,7 @@ impl std::error::Error for ModelError {}
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct ModelFile {
+    version: Option<u32>,
     title: Option<String>,
     #[serde(default)]
     vendor: String,
@@ -51,6 +52,9 @@ impl Robot {
         let file: ModelFile = toml::from_str(text).map_err(|error| ModelError {
             message: error.message().to_owned(),
             offset: error.span().map(|span| span.start),
+        })?;
+        require(file.version.is_none_or(|version| version == 1), || {
+            "this taktc reads model files of `version = 1`".into()
         })?;
         require(file.home.len() <= file.axes.len(), || "`home` has more values than there are axes".to_owned())?;
         let mut robot = Robot {
@@ -108,7 +112,7 @@ impl Robot {
         })?;
         require(self.rated_payload_kg >= 1e-3, || "`payload_kg` must be above zero".to_owned())?;
         require(self.max_tool_speed_mm_s >= 1e-3, || "`tool_speed_mm_s` must be above zero".to_owned())?;
-        let times = [self.servo.settle_s, self.servo.ramp_s, self.servo.corner_s];
+        let times = [self.servo.settle_s, self.servo.ramp_s, self.servo.corner_s, self.servo.start_s];
         require(times.iter().all(|time| (0.0..=10.0).contains(time)), || {
             "the times in `[servo]` must be between 0 and 10 s".to_owned()
         })?;

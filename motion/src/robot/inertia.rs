@@ -19,6 +19,8 @@ pub struct Inertia {
     /// Its centre of mass and its radius of gyration about axis 3, as parts of the distance to the wrist centre.
     pub centre: f64,
     pub gyration: f64,
+    /// How far that centre lies above the line from axis 3 to the wrist centre, as seen from axis 3.
+    pub raised_deg: f64,
     /// The inertia of axes 1 to 3 that no pose changes, in units of the forearm's mass at the length of the lower arm.
     pub drives: [f64; 3],
     /// The part of axis 3's torque that holds the level forearm.
@@ -30,6 +32,7 @@ impl Inertia {
         let sizes = [self.forearm_kg, self.centre, self.gyration, self.drives[0], self.drives[1], self.drives[2]];
         sizes.iter().all(|size| (1e-6..1e6).contains(size))
             && (0.0..1.0).contains(&self.gravity)
+            && self.raised_deg.abs() <= 90.0
             && self.gyration >= self.centre
     }
 }
@@ -48,7 +51,7 @@ pub(crate) struct Dynamics {
     inertia: Inertia,
     shoulder_offset: f64,
     forearm: f64,
-    /// From axis 3's reading to the angle between the lower arm and the line to the wrist centre.
+    /// From axis 3's reading to the angle between the lower arm and the line to the forearm's centre of mass.
     elbow_offset_deg: f64,
     rated_payload_kg: f64,
     /// One over each main axis's inertia in the pose for which its acceleration is given.
@@ -72,7 +75,7 @@ impl Dynamics {
             inertia,
             shoulder_offset: arm.a1 / arm.c2,
             forearm: arm.forearm_mm() / arm.c2,
-            elbow_offset_deg: arm.elbow_deg(&crate::Joints::ZERO),
+            elbow_offset_deg: arm.elbow_deg(&crate::Joints::ZERO) - inertia.raised_deg,
             rated_payload_kg: robot.rated_payload_kg,
             scale: [1.0; 3],
         };

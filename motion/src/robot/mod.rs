@@ -89,10 +89,12 @@ impl Default for Axis {
 pub struct Servo {
     /// The length of the filter that smooths the set points, and so the time the arm takes to settle at a stop.
     pub settle_s: Seconds,
-    /// A ramp to a low speed is too short for the acceleration to build up. This is the shortest that gets it all.
+    /// How long the acceleration takes to build up. A move from rest to rest takes that much longer, unless it is slow.
     pub ramp_s: Seconds,
     /// The interpolator spends at least this long in a corner, however small.
     pub corner_s: Seconds,
+    /// How long an arm that has been standing takes to start. One that goes on at once from a stop point does not.
+    pub start_s: Seconds,
 }
 
 impl Robot {

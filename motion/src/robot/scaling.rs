@@ -17,20 +17,34 @@ struct KnownArm {
 const SMALL: KnownArm = KnownArm {
     reach_mm: 901.0,
     payload_kg: 5.0,
-    run_up: [0.110, 0.141, 0.082, 0.065, 0.049, 0.068],
-    inertia: Inertia { forearm_kg: 15.0, centre: 0.4, gyration: 0.55, drives: [1.0, 0.5, 0.3], gravity: 0.14 },
+    run_up: [0.078, 0.132, 0.082, 0.065, 0.049, 0.068],
+    inertia: Inertia {
+        forearm_kg: 15.0,
+        centre: 0.35,
+        gyration: 0.45,
+        raised_deg: 5.0,
+        drives: [1.8, 2.1, 2.3],
+        gravity: 0.05,
+    },
 };
 
 /// robots/irb6640-180-2.55.toml
 const LARGE: KnownArm = KnownArm {
     reach_mm: 2555.0,
     payload_kg: 180.0,
-    run_up: [0.231, 0.315, 0.148, 0.078, 0.066, 0.066],
-    inertia: Inertia { forearm_kg: 400.0, centre: 0.3, gyration: 0.5, drives: [1.0, 0.5, 0.3], gravity: 0.14 },
+    run_up: [0.194, 0.269, 0.150, 0.081, 0.069, 0.068],
+    inertia: Inertia {
+        forearm_kg: 700.0,
+        centre: 0.22,
+        gyration: 0.35,
+        raised_deg: 14.0,
+        drives: [0.95, 0.01, 1.3],
+        gravity: 0.14,
+    },
 };
 
 /// Only the large arm's controller was measured.
-pub(super) const SERVO: Servo = Servo { settle_s: 0.08, ramp_s: 0.1, corner_s: 0.004 };
+pub(super) const SERVO: Servo = Servo { settle_s: 0.043, ramp_s: 0.048, corner_s: 0.0037, start_s: 0.038 };
 
 pub(super) fn complete(robot: &mut Robot) {
     let size =
@@ -53,8 +67,27 @@ pub(super) fn complete(robot: &mut Robot) {
             forearm_kg: between(small.forearm_kg, large.forearm_kg),
             centre: between(small.centre, large.centre),
             gyration: between(small.gyration, large.gyration),
+            raised_deg: between(small.raised_deg, large.raised_deg),
             drives: std::array::from_fn(|axis| between(small.drives[axis], large.drives[axis])),
             gravity: between(small.gravity, large.gravity),
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{LARGE, SERVO, SMALL};
+    use crate::catalogue;
+
+    #[test]
+    fn the_known_arms_agree_with_their_files() {
+        for (known, name) in [(SMALL, "irb1200-5-0.9"), (LARGE, "irb6640-180-2.55")] {
+            let robot = catalogue::find(name).unwrap();
+            assert_eq!((robot.inertia, robot.servo), (Some(known.inertia), SERVO));
+            assert!((robot.reach_mm() - known.reach_mm).abs() < 1.0 && robot.rated_payload_kg == known.payload_kg);
+            for (axis, run_up) in robot.axes.iter().zip(known.run_up) {
+                assert!((axis.speed / axis.acceleration - run_up).abs() < 0.001, "{name}");
+            }
+        }
     }
 }

@@ -39,7 +39,7 @@ impl Cutter<'_> {
     }
 
     /// A step of no length, for a move that goes nowhere. `number` counts the moves before it.
-    pub fn standstill(&mut self, curve: &Curve, number: f64) {
+    fn standstill(&mut self, curve: &Curve, number: f64) {
         let span = self.keep(curve.span_at(1.0));
         let mut step = Step::new(span, [0.0, 1.0], [number, number + 1.0], 0.0, Limits::NONE);
         step.exit_limit = 0.0;
@@ -48,6 +48,11 @@ impl Cutter<'_> {
 
     /// The part of a move between two fractions. Its unit of length is the curve's extent, spread evenly.
     pub fn body(&mut self, curve: &Curve, pace: &Pace, number: f64, from: f64, to: f64) {
+        if curve.is_empty() {
+            return if to > from {
+                self.standstill(curve, number)
+            };
+        }
         let first = curve.spans.partition_point(|span| span.to <= from);
         for span in curve.spans[first..].iter().take_while(|span| span.from < to) {
             let (from, to) = (from.max(span.from), to.min(span.to));

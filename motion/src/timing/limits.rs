@@ -1,9 +1,10 @@
 //! The speed and acceleration that a step allows.
 
 use super::Limit;
+use super::jerk::rounded_ramp;
 use crate::path::{Curve, Point};
 use crate::robot::{Demand, Dynamics};
-use crate::{Acceleration, AxisKind, MAX_AXES, Move, Robot, Speed};
+use crate::{Acceleration, AxisKind, MAX_AXES, Move, Robot, Seconds, Speed};
 
 /// Stands for an unlimited speed or acceleration, and keeps the arithmetic finite.
 const UNLIMITED: f64 = 1e12;
@@ -84,13 +85,12 @@ impl Ramp {
         }
     }
 
-    /// A ramp to `speed` that is shorter than `build_up` ends before the acceleration is full.
-    fn soften(&mut self, speed: f64, build_up: f64) {
-        let full = self.0[0].at_rest;
-        if speed < full * build_up {
-            let most = (speed * full / build_up).sqrt();
-            let gentle = Bound { at_rest: most, fade: 0.0, ..self.0[0] };
-            self.0[0] = gentle;
+    /// Spreads a ramp to `speed` over as much more time as the acceleration takes to build up beyond the usual.
+    fn soften(&mut self, speed: f64, usual: Seconds, build_up: Seconds) {
+        let ramp = speed / self.0[0].at_rest;
+        let factor = ramp / (ramp + rounded_ramp(ramp, build_up) - rounded_ramp(ramp, usual));
+        for bound in &mut self.0 {
+            (bound.at_rest, bound.fade) = (bound.at_rest * factor, bound.fade * factor);
         }
     }
 
@@ -103,15 +103,21 @@ impl Ramp {
         self.0[usize::from(self.0[1].at(speed_squared) < self.0[0].at(speed_squared))].by
     }
 
-    /// The highest squared speed that is `length` away from `from`, at one rate that is allowed all along.
+    /// The mean rate from the squared speed `from` up to `to`, where `reach` is the most that `length` allows.
+    #[inline]
+    pub fn mean_rate(&self, from: f64, to: f64, reach: f64, length: f64) -> f64 {
+        let (first, overall) = (self.at(from), (reach - from) / (2.0 * length));
+        let part = if to < reach { (to - from).max(0.0) / (reach - from) } else { 1.0 };
+        (first + (overall - first) * part).max(1e-12)
+    }
+
+    /// The highest squared speed that is `length` away from `from`.
     #[inline]
     pub fn reach(&self, from: f64, length: f64) -> f64 {
+        // The rate decays, or grows, exponentially along the way.
         let reach = |bound: &Bound| {
-            if bound.fade > 0.0 {
-                (from + 2.0 * length * bound.at_rest) / (1.0 + 2.0 * length * bound.fade)
-            } else {
-                from + 2.0 * length * bound.at(from)
-            }
+            let (gain, decay) = (2.0 * length * bound.at(from), 2.0 * length * bound.fade);
+            from + if decay > 0.0 { gain / (1.0 + decay / 2.0).max(decay) } else { gain * (1.0 - decay / 2.0) }
         };
         reach(&self.0[0]).min(reach(&self.0[1]))
     }
@@ -180,9 +186,11 @@ impl Limits {
             speeding.tighten(Bound { at_rest: full * rates.axis_share * (1.0 - bias), fade, by }, top * top);
             braking.tighten(Bound { at_rest: full * rates.braking_share * (1.0 + bias), fade: -fade, by }, top * top);
         }
-        let build_up = robot.servo.ramp_s / rates.ramp_share;
-        speeding.soften(programmed.speed, build_up * rates.axis_share);
-        braking.soften(programmed.speed, build_up * rates.braking_share);
+        if rates.ramp_share < 1.0 && robot.servo.ramp_s > 0.0 {
+            let usual = robot.servo.ramp_s;
+            speeding.soften(top, usual, usual / rates.ramp_share);
+            braking.soften(top, usual, usual / rates.ramp_share);
+        }
         Limits { programmed, physical, speeding, braking }
     }
 

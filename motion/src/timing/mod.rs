@@ -4,11 +4,13 @@
 //! is linear in the distance, which makes the forward and the backward pass sums.
 
 mod cut;
+mod jerk;
 mod limits;
 mod profile;
 mod step;
 
 pub(crate) use cut::Cutter;
+pub(crate) use jerk::Run;
 pub(crate) use limits::Pace;
 pub(crate) use step::Step;
 

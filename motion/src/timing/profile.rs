@@ -36,14 +36,15 @@ impl Profile {
             let speed = top.sqrt();
             return Profile { speeds: [speed; 3], lengths: [0.0, length, 0.0], times: [0.0, length / speed, 0.0] };
         }
-        let highest_entry = limits.braking.reach(bounds.exit, length).min(top);
+        let braking_reach = limits.braking.reach(bounds.exit, length);
+        let highest_entry = braking_reach.min(top);
         if entry > highest_entry * (1.0 + 1e-9) {
             return Profile::too_fast(limits, bounds);
         }
-        let highest = limits.speeding.reach(entry, length).min(top);
-        let exit = highest.min(bounds.exit);
-        let rise = limits.speeding.at(entry).min(limits.speeding.at(highest)).max(1e-12);
-        let fall = limits.braking.at(exit).min(limits.braking.at(highest_entry)).max(1e-12);
+        let reach = limits.speeding.reach(entry, length);
+        let exit = reach.min(top).min(bounds.exit);
+        let rise = limits.speeding.mean_rate(entry, top, reach, length);
+        let fall = limits.braking.mean_rate(bounds.exit, top, braking_reach, length);
         let meeting = (2.0 * length * rise * fall + entry * fall + exit * rise) / (rise + fall);
         let peak = meeting.min(top).max(entry).max(exit);
         let last = ((peak - exit) / (2.0 * fall)).min(length);

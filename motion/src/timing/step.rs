@@ -1,5 +1,6 @@
 //! One step of a planned path.
 
+use super::Run;
 use super::limits::Limits;
 use super::profile::{Bounds, Profile};
 use crate::Seconds;
@@ -25,8 +26,10 @@ pub(crate) struct Step {
     /// The arm need not brake if the path ends here.
     pub flying: bool,
     pub s_curve: bool,
-    /// How long the arm stands at the end.
+    /// How long the arm stands at the end, besides `build_up`.
     pub pause: Seconds,
+    /// At a stop point, the time that the acceleration takes to build up.
+    pub ramp_s: Seconds,
     pub limits: Limits,
 
     /// From the backward pass: the most squared speed at the end from which the rest of the path can be followed.
@@ -35,6 +38,9 @@ pub(crate) struct Step {
     /// When the arm leaves the step, or rests at its end.
     pub arrival: Seconds,
     pub profile: Profile,
+    pub run: Run,
+    /// What of `ramp_s` this stop costs. It is spent standing, where the arm would creep up to its target.
+    pub build_up: Seconds,
 }
 
 impl Step {
@@ -52,17 +58,20 @@ impl Step {
             flying: false,
             s_curve: false,
             pause: 0.0,
+            ramp_s: 0.0,
             limits,
             exit_bound: f64::NAN,
             start: f64::INFINITY,
             arrival: f64::INFINITY,
             profile: Profile::default(),
+            run: Run::default(),
+            build_up: 0.0,
         }
     }
 
     #[inline]
     pub fn finish(&self) -> Seconds {
-        self.arrival + self.pause
+        self.arrival + self.pause + self.build_up
     }
 
     #[inline]
@@ -91,6 +100,24 @@ impl Step {
         let bounds = Bounds { length, entry, top, exit: self.exit_bound, hard_exit, stop_rate };
         self.profile = Profile::fastest(&self.limits, &bounds);
         (self.start, self.arrival) = (start, start + self.profile.duration());
+    }
+
+    /// Adds the planned step to the run before it. Returns the run that the next step continues.
+    #[inline]
+    pub fn continue_run(&mut self, before: Run) -> Run {
+        self.run = Run {
+            moving: before.moving + self.profile.duration(),
+            distance: before.distance + self.remaining(),
+            peak_speed: before.peak_speed.max(self.profile.speeds[1]),
+        };
+        if self.ramp_s > 0.0 && self.arrival.is_finite() {
+            self.build_up = self.run.jerk_cost(self.ramp_s);
+        }
+        self.run_after()
+    }
+
+    pub fn run_after(&self) -> Run {
+        if self.profile.speeds[2] > 0.0 { self.run } else { Run::default() }
     }
 
     /// The distance from where the step was cut, and the speed.
@@ -129,7 +156,9 @@ impl Step {
     pub fn split(&mut self, time: Seconds) -> (Step, f64) {
         let (distance, speed) = self.state(time);
         let rest = Step { covers: [distance, self.covers[1]], entry_scale: 1.0, start: time, ..*self };
-        (self.covers[1], self.arrival, self.pause) = (distance, time, 0.0);
+        self.run.moving = (self.run.moving - (self.arrival - time)).max(0.0);
+        self.run.distance -= self.covers[1] - distance;
+        (self.covers[1], self.arrival, self.pause, self.ramp_s, self.build_up) = (distance, time, 0.0, 0.0, 0.0);
         (rest, speed)
     }
 }

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use taktc_motion::{DQuat, DVec3, Joints, Pose, Posture, Robot, catalogue};
+use taktc_motion::{Axis, DQuat, DVec3, Joints, Pose, Posture, Robot, catalogue};
 
 use super::{ArmId, ArmSetup};
 use crate::controller::Controller;
@@ -28,12 +28,14 @@ impl Goal {
         Self::Flange(pose.position.to_array(), pose.rotation.to_array())
     }
 
+    pub fn pose(&self) -> Option<Pose> {
+        let Self::Flange(position, rotation) = self else { return None };
+        Some(Pose::new(DVec3::from_array(*position), DQuat::from_array(*rotation)))
+    }
+
     fn is_reached_by(&self, robot: &Robot) -> bool {
         match self {
-            Self::Flange(position, rotation) => {
-                let flange = Pose::new(DVec3::from_array(*position), DQuat::from_array(*rotation));
-                robot.inverse(&flange, &robot.home, &Posture::FREE).is_ok()
-            }
+            Self::Flange(..) => self.pose().is_some_and(|to| robot.inverse(&to, &robot.home, &Posture::FREE).is_ok()),
             Self::Joints(joints) => robot.check_limits(&Joints::from_slice(joints)).is_ok(),
         }
     }
@@ -53,6 +55,8 @@ pub struct RobotWish<'a> {
     pub default: Option<Robot>,
     /// How many axes the program moves. Those that neither the robot nor the cell has become ideal external axes.
     pub axes: usize,
+    /// Those that the program seems to expect. They count if neither the model nor the cell has any.
+    pub external_axes: Vec<Axis>,
 }
 
 impl RobotWish<'_> {
@@ -105,6 +109,16 @@ pub fn load_robot(name: &str, folder: &Path) -> Result<Robot, String> {
     })
 }
 
+fn describe_assumed(axes: &[Axis]) -> Option<String> {
+    let track = axes.iter().enumerate().filter_map(|(index, axis)| {
+        let [x, y, z] = axis.carries_robot?;
+        Some(format!(", with number {} carrying the robot along [{x},{y},{z}]", index + 1))
+    });
+    let (count, track) = (axes.len(), track.collect::<String>());
+    let what = if count == 1 { "1 external axis is".into() } else { format!("{count} external axes are") };
+    (count > 0).then(|| format!("note: {what} assumed from the targets{track}; see [[external_axis]] in the cell file"))
+}
+
 impl Controller {
     /// Adds an arm as the options, the cell and the program describe it. `--robot` is for the first arm.
     pub fn add_robot(&mut self, name: &str, wish: RobotWish<'_>) -> Result<ArmId, Refusal> {
@@ -130,8 +144,13 @@ impl Controller {
             };
             format!("note: {whose} is {}, {why}; {how} chooses another", robot.name)
         });
+        let is_bare = setup.external_axes.is_empty() && robot.axes.len() == robot.arm_axes();
+        let assumed = if is_bare { &wish.external_axes[..] } else { &[] };
+        let robot = robot.with_external_axes(assumed).map_err(Refusal::usage)?;
         let id = self.add_arm(name, setup.apply(&cell, robot, wish.axes)?);
-        self.arm_mut(id).announcement = announcement;
+        let arm = self.arm_mut(id);
+        arm.announcements = announcement.into_iter().chain(describe_assumed(assumed)).collect();
+        arm.has_start_joints = setup.start_joints.is_some();
         Ok(id)
     }
 }

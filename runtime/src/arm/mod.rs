@@ -43,8 +43,10 @@ pub struct Arm {
     pub planner: Planner,
     /// The tool and the work object of the move that was queued last.
     pub frames: Frames,
-    /// Tells the user which robot was guessed, when the program first uses it.
-    announcement: Option<String>,
+    /// Whether the cell file says where it starts.
+    pub has_start_joints: bool,
+    /// Tell the user what was guessed, when the program first uses the arm.
+    announcements: Vec<String>,
     events: Vec<PathEvent>,
     /// Paths that were put aside, the latest last.
     stored: Vec<StoredPath>,
@@ -124,7 +126,8 @@ impl Controller {
             name: name.into(),
             planner,
             frames: Frames::default(),
-            announcement: None,
+            has_start_joints: false,
+            announcements: Vec::new(),
             events: Vec::new(),
             stored: Vec::new(),
             last_move: None,
@@ -144,7 +147,7 @@ impl Controller {
 
     /// The planner, brought up to the present.
     pub fn arm(&mut self, id: ArmId) -> &Planner {
-        if let Some(text) = self.arm_mut(id).announcement.take() {
+        for text in std::mem::take(&mut self.arm_mut(id).announcements) {
             self.host.pendant.remark(&text);
         }
         self.update_arm(id);

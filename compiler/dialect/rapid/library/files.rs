@@ -14,7 +14,16 @@ pub const FILES: &[(&str, &str)] = files! {
     "tasks.sys"
 
     // Motion
-    "no_arm.sys"
+    "motion_data.sys"
+    "motion_moves.sys"
+    "motion_position.sys"
+    "motion_settings.sys"
+    "motion_path.sys"
+    "motion_triggers.sys"
+    "motion_search.sys"
+    "motion_zones.sys"
+    "motion_units.sys"
+    "motion_process.sys"
 
     // The rest
     "maths.sys"

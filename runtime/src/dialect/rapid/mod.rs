@@ -3,6 +3,7 @@
 pub mod error;
 pub mod kernel;
 pub mod library;
+pub mod motion;
 pub mod setup;
 pub mod types;
 
@@ -35,12 +36,21 @@ pub static FIRMWARE: Firmware = Firmware {
         library::strings::NATIVES,
         library::system::NATIVES,
         library::text_tables::NATIVES,
+        motion::calibration::NATIVES,
+        motion::moves::NATIVES,
+        motion::path::NATIVES,
+        motion::position::NATIVES,
+        motion::search::NATIVES,
+        motion::settings::NATIVES,
+        motion::triggers::NATIVES,
+        motion::world_zones::NATIVES,
     ],
     start: |controller| {
         library::wiring::install(controller);
         controller.watch_signals(kernel::triggers::on_signal);
-        Ok(())
+        motion::start(controller)
     },
+    is_at: motion::is_at,
     data_changed: kernel::triggers::test_persistents,
     displays: &["append_string", "tp_write", "log_event", "num_to_str", "val_to_str", "current_date", "current_time"],
     reaches_all_data: &["get_data_val", "set_data_val", "set_all_data_val", "load_module"],

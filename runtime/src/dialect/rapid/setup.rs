@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::library::wiring::Wiring;
+use super::motion::ConstantTarget;
 use crate::controller::Controller;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -25,6 +26,8 @@ pub struct TaskSetup {
     pub is_motion_task: bool,
     /// The arm as the backup names it.
     pub robot: Option<String>,
+    /// From which the arm is chosen if nothing names it.
+    pub targets: Vec<ConstantTarget>,
     pub modules: Vec<ModuleSetup>,
     /// What late binding can name, sorted by name.
     pub procedures: Vec<ProcedureSetup>,
