@@ -135,5 +135,17 @@ fn quote(diagnostic: &Diagnostic, span: Span, sources: &Sources, colour: bool, o
         (true, false) => ("\x1b[1;33m", "\x1b[0m"),
     };
     writeln!(out, "{on}{heading}{off}: {}", diagnostic.message)?;
-    String::from_utf8_lossy(&text).lines().skip(1).try_for_each(|line| writeln!(out, "{}", line.trim_end()))
+    let grey = if colour { "\x1b[38;5;246m" } else { "" };
+    for (row, text) in String::from_utf8_lossy(&text).lines().skip(1).enumerate() {
+        let frame = text.find(['╭', '│', '╯']).unwrap_or(0);
+        writeln!(out, "{grey}{}{}", gutter(line, row, text[frame..].starts_with('╯')), text[frame..].trim_end())?;
+    }
+    Ok(())
+}
+
+/// What stands left of the frame. Ariadne's own gutter ignores the line offset, and would always say 1.
+fn gutter(line: u32, row: usize, is_last: bool) -> String {
+    const QUOTED_ROW: usize = 2;
+    let numbered = format!(" {line} ");
+    if row == QUOTED_ROW { numbered } else { if is_last { "─" } else { " " }.repeat(numbered.len()) }
 }
