@@ -1,0 +1,5 @@
+MODULE Faulty
+    PROC spoil()
+        reg1 := "text";
+    ENDPROC
+ENDMODULE

@@ -1,0 +1,6 @@
+MODULE Second
+    LOCAL VAR num private;
+    VAR num shared;
+    PROC first()
+    ENDPROC
+ENDMODULE
