@@ -140,7 +140,7 @@ pub fn arms(controller: &mut Controller) -> String {
         let _ = writeln!(text, "{}: {}", axis.name, round(&axis.position_at(controller, controller.now())));
     }
     for arm in controller.arms().iter().filter(|_| controller.shared_axes().is_empty()) {
-        let (robot, joints) = (arm.planner.robot(), arm.planner.joints());
+        let (robot, joints) = (arm.planner.robot(), arm.joints_at(arm.planner.now()));
         let tool = arm.frames.target(&robot.forward(&joints)).position.to_array();
         let [tool, joints] =
             [&tool, &joints[..robot.axes.len()]].map(|values| values.iter().map(round).collect::<Vec<_>>().join(", "));

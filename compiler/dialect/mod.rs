@@ -21,7 +21,7 @@ pub const FRONT_ENDS: &[&FrontEnd] = &[
     // VAL 3
     &val3::FRONT_END,
     // BAPS2
-
+    &baps::FRONT_END,
     // rw_SymPas
     &sympas::FRONT_END,
 ];

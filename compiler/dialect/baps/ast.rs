@@ -106,31 +106,70 @@ pub enum StatementKind {
     Assign(Path, Expression),
     Call(Name, Vec<Expression>),
     /// `LIMIT_MIN kinematic (...)`, as 21.4 writes it.
-    Limit { limit: Name, kinematic: Option<Name>, point: Expression },
+    Limit {
+        limit: Name,
+        kinematic: Option<Name>,
+        point: Expression,
+    },
     LimitOff(Option<Name>),
     Compound(Vec<Statement>),
     /// With each `ELSE IF` as a further arm.
-    If { arms: Vec<(Expression, Statement)>, otherwise: Option<Box<Statement>> },
-    Repeat { count: Option<Expression>, body: Vec<Statement> },
+    If {
+        arms: Vec<(Expression, Statement)>,
+        otherwise: Option<Box<Statement>>,
+    },
+    Repeat {
+        count: Option<Expression>,
+        body: Vec<Statement>,
+    },
     Jump(Name),
     Return,
     Halt,
     Pause,
     Wait(Expression),
-    WaitUntil { until: Until, max_time: Option<Expression> },
+    WaitUntil {
+        until: Until,
+        max_time: Option<Expression>,
+    },
     Move(Box<Move>),
-    Reference { kinematic: Option<Name>, axes: Vec<Expression> },
-    Slope { kinematic: Option<Name>, is_program_slope: bool },
-    Tool { kinematic: Option<Name>, tool: Name },
-    Sync { belt: Name, condition: Option<Expression> },
-    Synchron { kinematic: Option<Name>, belt: Name, is_end: bool },
+    Reference {
+        kinematic: Option<Name>,
+        axes: Vec<Expression>,
+    },
+    Slope {
+        kinematic: Option<Name>,
+        is_program_slope: bool,
+    },
+    Tool {
+        kinematic: Option<Name>,
+        tool: Name,
+    },
+    Sync {
+        belt: Name,
+        condition: Option<Expression>,
+    },
+    Synchron {
+        kinematic: Option<Name>,
+        belt: Name,
+        is_end: bool,
+    },
     Write(Vec<Expression>),
     Read(Vec<Expression>),
-    File { operation: FileOperation, file: Name, line: Option<Expression> },
-    Start { program: Name, priority: Option<Expression> },
+    File {
+        operation: FileOperation,
+        file: Name,
+        line: Option<Expression>,
+    },
+    Start {
+        program: Name,
+        priority: Option<Expression>,
+    },
     Stop(Name),
     Parallel(Vec<Vec<Statement>>),
-    Exclusive { semaphores: Vec<Name>, body: Vec<Statement> },
+    Exclusive {
+        semaphores: Vec<Name>,
+        body: Vec<Statement>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

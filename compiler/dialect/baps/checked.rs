@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-pub use taktc_runtime::dialect::baps::{BeltId, ChannelId, Device, KinematicId, Order, ProgramId, Setting, Space};
 use taktc_runtime::dialect::baps::TEXT_CAPACITY;
+pub use taktc_runtime::dialect::baps::{BeltId, ChannelId, Device, KinematicId, Order, ProgramId, Setting, Space};
 
 pub use super::ast::{Direction, Operator, Relation};
 pub use super::words::Function;
@@ -128,7 +128,11 @@ pub enum Type {
     Char,
     Text,
     Point(PointType),
-    Array { low: i32, high: i32, element: Rc<Type> },
+    Array {
+        low: i32,
+        high: i32,
+        element: Rc<Type>,
+    },
     /// Of what has an error, or comes from a program that is not there. It fits everything.
     Unknown,
 }
@@ -150,7 +154,9 @@ impl Project {
             Type::Integer | Type::Real => 4,
             Type::Text => 4 + TEXT_CAPACITY as u64,
             Type::Point(point) => 4 * self.coordinates(*point).len() as u64,
-            Type::Array { low, high, element } => (u64::from(high.abs_diff(*low)) + 1).saturating_mul(self.bytes_of(element)),
+            Type::Array { low, high, element } => {
+                (u64::from(high.abs_diff(*low)) + 1).saturating_mul(self.bytes_of(element))
+            }
         }
     }
 }
@@ -264,18 +270,30 @@ pub enum StatementKind {
     Output(ChannelId, Expression),
     Command(Service, Vec<Expression>),
     Call(RoutineId, Vec<Argument>),
-    If { arms: Vec<(Expression, Span, Statement)>, otherwise: Option<Box<Statement>> },
-    Repeat { count: Option<Expression>, body: Vec<Statement> },
+    If {
+        arms: Vec<(Expression, Span, Statement)>,
+        otherwise: Option<Box<Statement>>,
+    },
+    Repeat {
+        count: Option<Expression>,
+        body: Vec<Statement>,
+    },
     Jump(LabelId),
     Return,
     Halt,
     Wait(Expression),
-    WaitUntil { until: Until, max_time: Option<Expression> },
+    WaitUntil {
+        until: Until,
+        max_time: Option<Expression>,
+    },
     Move(Box<Move>),
     Write(Transfer<Expression>),
     Read(Transfer<Place>),
     Parallel(Vec<Vec<Statement>>),
-    Exclusive { semaphores: Vec<u32>, body: Vec<Statement> },
+    Exclusive {
+        semaphores: Vec<u32>,
+        body: Vec<Statement>,
+    },
 }
 
 pub enum Argument {

@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 use taktc_runtime::dialect::baps::code_page;
 
 use super::ast::{self, Declaration, Name};
+use super::codes;
 use super::lex::{self, Kind, Token};
 use super::parse::{self, PointFile};
 use super::words::{Keyword, Language, fold};
-use super::codes;
 use crate::diagnostic::{Diagnostic, Diagnostics, shared};
 use crate::source::{self, FileId, MAX_NESTING, ReadError, Sources, Span};
 
@@ -130,7 +130,8 @@ impl<'a> Loader<'a> {
         let is_whole = self.diagnostics.error_count() == errors;
         let end = Span::new(file, end..end);
         let program = parse::program(tokens, end, language, self.sources, self.diagnostics).filter(|_| is_whole);
-        let point_file = ["PNT", "PKT"].iter().find_map(|extension| beside(&path, &format!("{}.{extension}", stem(&path))));
+        let point_file =
+            ["PNT", "PKT"].iter().find_map(|extension| beside(&path, &format!("{}.{extension}", stem(&path))));
         let point_file = point_file.map(|path| self.file(&path)).transpose()?;
         let points = point_file.map(|file| parse::point_file(file, self.sources, self.diagnostics));
         self.units.push(Unit { key: fold(&stem(&path)), path, program, points, externals: FxHashMap::default() });

@@ -93,14 +93,17 @@ fn entry(units: &[Unit], given: usize, wanted: Option<&str>) -> Result<usize, Bo
     let Some(main) = found else {
         let candidates = if mains.is_empty() || wanted.is_some() { (0..given).collect() } else { mains };
         let names: Vec<&str> = candidates.iter().take(20).map(|&index| units[index].key.as_str()).collect();
-        let message = wanted.map_or("there are several programs".into(), |name| format!("there is no program `{name}`"));
+        let message =
+            wanted.map_or("there are several programs".into(), |name| format!("there is no program `{name}`"));
         let help = format!("name the file to run, or pass `--entry` with one of {}", names.join(", "));
         return Err(Diagnostic::new(codes::ENTRY, None, message).help(help).into());
     };
     match heading(main).filter(|heading| !heading.parameters.is_empty()) {
-        Some(heading) => Err(Diagnostic::new(codes::ENTRY, heading.name.span, "a program with parameters cannot be started")
-            .help("run the program that calls it")
-            .into()),
+        Some(heading) => {
+            Err(Diagnostic::new(codes::ENTRY, heading.name.span, "a program with parameters cannot be started")
+                .help("run the program that calls it")
+                .into())
+        }
         None => Ok(main),
     }
 }

@@ -6,7 +6,7 @@ use glam::DVec3;
 use libm::{atan2, sincos};
 
 use crate::pose::rotation_by;
-use crate::{CircleOrientation, MotionError, Pose, rotation_about, rotation_vector};
+use crate::{CircleOrientation, Helix, Joints, MotionError, Pose, rotation_about, rotation_vector};
 
 /// The tool's pose as a function of the fraction of the move.
 pub(super) struct ToolPath {
@@ -25,6 +25,16 @@ struct Arc {
     sweep: f64,
     /// The tool turns with the arc, on top of its own turn.
     carries_tool: bool,
+}
+
+impl Helix {
+    /// The arc through three points, in the first three axes.
+    pub fn through(start: DVec3, via: DVec3, end: DVec3) -> Result<Helix, MotionError> {
+        let path = ToolPath::circle(Pose::at(start), &Pose::at(via), Pose::at(end), CircleOrientation::ObjectFrame)?;
+        let arc = path.arc.ok_or(MotionError::NoCircle)?;
+        let [radial, tangent] = [arc.radial, arc.tangent].map(|vector| Joints::from_slice(&vector.to_array()));
+        Ok(Helix { radial, tangent, sweep_deg: arc.sweep.to_degrees(), rise: Joints::ZERO })
+    }
 }
 
 impl ToolPath {

@@ -8,6 +8,7 @@
 //! planner may lag behind the clock, yet [`Planner::joints_at`] holds for any time up to the present.
 
 mod choice;
+mod drift;
 mod events;
 mod fault;
 mod setup;
@@ -22,6 +23,7 @@ pub use taktc_motion as motion;
 use taktc_motion::{Frames, Joints, MotionError, Move, MoveId, MoveRecord, Planner, Progress, Robot, Seconds};
 
 pub use self::choice::{Goal, RobotWish, load_robot};
+pub use self::drift::Drift;
 pub use self::events::PathEvent;
 pub use self::setup::ArmSetup;
 pub use self::shared::{Carrier, SharedAxis};
@@ -43,6 +45,7 @@ pub struct Arm {
     pub planner: Planner,
     /// The tool and the work object of the move that was queued last.
     pub frames: Frames,
+    pub drift: Option<Drift>,
     /// Whether the cell file says where it starts.
     pub has_start_joints: bool,
     /// Tell the user what was guessed, when the program first uses the arm.
@@ -54,6 +57,13 @@ pub struct Arm {
     last_move: Option<(MoveRecord, Time)>,
     /// Its move goes on until it is stopped, so its end is no event.
     pub is_endless: bool,
+}
+
+impl Arm {
+    /// The last move that has finished.
+    pub fn last_record(&self) -> Option<MoveRecord> {
+        self.last_move.map(|(record, _)| record)
+    }
 }
 
 #[derive(Clone, Default)]
@@ -126,6 +136,7 @@ impl Controller {
             name: name.into(),
             planner,
             frames: Frames::default(),
+            drift: None,
             has_start_joints: false,
             announcements: Vec::new(),
             events: Vec::new(),

@@ -51,6 +51,7 @@ pub struct Cell {
     /// What the operator answers, in place of standard input.
     pub answers: Option<Vec<Answer>>,
     pub verify: Verification,
+    pub baps: crate::dialect::baps::Parameters,
     pub sympas: crate::dialect::sympas::Setup,
     #[serde(skip)]
     pub source: SourceFile,
@@ -136,6 +137,7 @@ impl Cell {
         })?;
         cell.source = source;
         cell.validate()?;
+        cell.baps.validate(&cell)?;
         cell.sympas.validate(&cell)?;
         Ok(cell)
     }

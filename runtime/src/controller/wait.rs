@@ -110,7 +110,8 @@ impl Controller {
         self.wait_polled(awaited, Time::NEVER)
     }
 
-    fn wait_polled(&mut self, awaited: Awaited, next_test: Time) -> Waited {
+    /// As [`Self::wait_timed`], for a wait that is tested again at `next_test` at the latest.
+    pub fn wait_polled(&mut self, awaited: Awaited, next_test: Time) -> Waited {
         let timeout = self.timeout();
         if timeout <= self.now() {
             return Waited::TimedOut;

@@ -39,6 +39,8 @@ pub struct Firmware {
     pub data_changed: fn(&mut Controller),
     /// `click` in a rule of the cell, for a dialect that has user pages.
     pub click: Option<fn(&mut Controller, &str)>,
+    /// Hashes, for `verify`, the state that changes with the clock alone, as it is now.
+    pub fingerprint: fn(&Controller, &mut dyn std::hash::Hasher),
     /// The natives that only show, format or fetch text and times, and take nothing of their arguments into the
     /// controller. To `verify`, data that reaches no others is no part of the state.
     pub displays: &'static [&'static str],
@@ -55,6 +57,7 @@ impl Firmware {
         is_at: |_, _| None,
         data_changed: |_| {},
         click: None,
+        fingerprint: |_, _| {},
         displays: &[],
         reaches_all_data: &[],
     };

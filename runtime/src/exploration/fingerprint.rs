@@ -46,6 +46,7 @@ impl Controller {
             (state.signals.get(signal) + 0.0).to_bits().hash(out);
         }
         (&state.heap, &state.rules_holding, &state.parts, &state.failures, &state.ending).hash(out);
+        (self.image.dialect.firmware().fingerprint)(self, out);
         let Some(exploration) = &self.exploration else { return };
         if let Some(horizon) = exploration.stopwatch_horizon {
             for (key, stopwatch) in &state.stopwatches {

@@ -82,6 +82,11 @@ impl Home {
         }
     }
 
+    /// Says that what has been read so far describes the machine, and is no input of the program.
+    pub fn forget_reads(&self) {
+        self.was_read.set(false);
+    }
+
     /// How often the program has named a file or a folder.
     pub fn uses(&self) -> u64 {
         self.uses.get()

@@ -94,7 +94,7 @@ impl Mechanisms {
         let (planner, tools) = (&controller.arms()[index].planner, &self.0[index].tools);
         let current = planner.current_move().map(|(id, _)| id);
         let tool = tools.iter().rfind(|(from, _)| Some(*from) <= current).or(tools.front());
-        let joints = planner.joints_at(now);
+        let joints = controller.arms()[index].joints_at(now);
         let tool = planner.robot().forward(&joints) * tool.map_or(Pose::IDENTITY, |(_, tool)| *tool);
         Sample { joints, tool, speed_mm_s: planner.path_speed_at(now) }
     }
@@ -109,5 +109,8 @@ pub(super) fn still_at(controller: &Controller) -> Time {
 pub(super) fn next_sample(controller: &Controller, interval_ns: u64) -> Time {
     let (now, still) = (controller.now(), still_at(controller));
     let to_next = std::time::Duration::from_nanos(interval_ns - now.nanoseconds() % interval_ns);
+    if controller.arms().iter().any(|arm| arm.is_drifting()) {
+        return now + to_next;
+    }
     if still > now { still.min(now + to_next) } else { Time::NEVER }
 }

@@ -27,8 +27,13 @@ impl Checker<'_> {
                 self.no_parts(access);
                 return None;
             }
-            Found::Declared(Meaning::Channel(id)) if self.project.channels[id.index()].direction == Direction::Output => {
-                return Some(StatementKind::Output(id, self.assigned(written, &self.project.channels[id.index()].ty.clone())));
+            Found::Declared(Meaning::Channel(id))
+                if self.project.channels[id.index()].direction == Direction::Output =>
+            {
+                return Some(StatementKind::Output(
+                    id,
+                    self.assigned(written, &self.project.channels[id.index()].ty.clone()),
+                ));
             }
             Found::Declared(Meaning::Channel(_) | Meaning::Belt(_)) => {
                 (codes::CHANNEL_USE, format!("INPUT VARIABLE NOT PERMITTED HERE: `{spelling}` cannot be set"))

@@ -6,8 +6,8 @@ use super::expression::kinematic_of;
 use super::{Checker, Meaning, Signature};
 use crate::dialect::baps::ast::{self, Name};
 use crate::dialect::baps::checked::{
-    Argument, Channel, Direction, Expression, ExpressionKind, Function, KinematicId, Part, Passing, PointType, ProgramId,
-    Service, Space, Statement, StatementKind, Type,
+    Argument, Channel, Direction, Expression, ExpressionKind, Function, KinematicId, Part, Passing, PointType,
+    ProgramId, Service, Space, Statement, StatementKind, Type,
 };
 use crate::dialect::baps::codes;
 use crate::dialect::baps::words::{Keyword, Standard};
@@ -18,7 +18,9 @@ const ANALOG_PATH_CHANNELS: RangeInclusive<u32> = 201..=208;
 impl Checker<'_> {
     pub(super) fn call(&mut self, name: &Name, arguments: &[ast::Expression]) -> Option<StatementKind> {
         match self.lookup(name) {
-            Some(Meaning::Subroutine(id)) => Some(StatementKind::Call(id, self.arguments(name, arguments, &self.signature_of(id))?)),
+            Some(Meaning::Subroutine(id)) => {
+                Some(StatementKind::Call(id, self.arguments(name, arguments, &self.signature_of(id))?))
+            }
             Some(Meaning::Program(program, signature)) => {
                 let arguments = self.arguments(name, arguments, &signature);
                 let program = self.needed_program(name, program)?;
@@ -68,7 +70,12 @@ impl Checker<'_> {
         given == wanted
     }
 
-    fn arguments(&mut self, name: &Name, arguments: &[ast::Expression], signature: &Signature) -> Option<Vec<Argument>> {
+    fn arguments(
+        &mut self,
+        name: &Name,
+        arguments: &[ast::Expression],
+        signature: &Signature,
+    ) -> Option<Vec<Argument>> {
         if !self.has_count(name, arguments.len(), signature.len()) {
             return None;
         }
@@ -83,21 +90,34 @@ impl Checker<'_> {
         let place = self.variable_argument(written, kinematic_of(ty));
         let message = match place.filter(|place| !matches!(place.part, Some(Part::Character(_)))) {
             Some(place) if place.ty == *ty || place.ty == Type::Unknown => return Some(Argument::Address(place)),
-            Some(place) => format!("TYPE conflict: this is {}, and {} is needed", self.type_name(&place.ty), self.type_name(ty)),
+            Some(place) => {
+                format!("TYPE conflict: this is {}, and {} is needed", self.type_name(&place.ty), self.type_name(ty))
+            }
             None => "this must be a variable, as its address is passed".into(),
         };
-        let help = format!("pass a variable of that type, or declare the parameter with {}", self.keyword(Keyword::Value));
+        let help =
+            format!("pass a variable of that type, or declare the parameter with {}", self.keyword(Keyword::Value));
         self.report(codes::ARGUMENTS, written.span, message, help);
         None
     }
 
-    pub(super) fn function(&mut self, name: &Name, arguments: &[ast::Expression], hint: Option<KinematicId>) -> Expression {
+    pub(super) fn function(
+        &mut self,
+        name: &Name,
+        arguments: &[ast::Expression],
+        hint: Option<KinematicId>,
+    ) -> Expression {
         let function = match Standard::find_in_either(&name.key) {
             Some(Standard::Function(function)) => function,
             Some(Standard::Undescribed) => return self.not_implemented(name),
             _ => {
                 let help = "a subroutine gives its results through parameters, and an index stands in [ ]";
-                self.report(codes::UNKNOWN_NAME, name.span, format!("`{}` is not a function", self.spelling(name)), help);
+                self.report(
+                    codes::UNKNOWN_NAME,
+                    name.span,
+                    format!("`{}` is not a function", self.spelling(name)),
+                    help,
+                );
                 return Expression::INVALID;
             }
         };
@@ -106,13 +126,16 @@ impl Checker<'_> {
         }
         let written = &arguments[0];
         let (argument, ty) = match function {
-            Function::Sin | Function::Cos | Function::Atan | Function::Sqrt => (self.expect(written, &Type::Real), Type::Real),
+            Function::Sin | Function::Cos | Function::Atan | Function::Sqrt => {
+                (self.expect(written, &Type::Real), Type::Real)
+            }
             Function::Round | Function::Trunc => (self.expect(written, &Type::Real), Type::Integer),
             Function::Ord => (self.expect(written, &Type::Char), Type::Integer),
             Function::Chr => (self.expect(written, &Type::Integer), Type::Char),
             Function::Abs => {
                 let argument = self.expression(written, None);
-                let ty = if matches!(argument.ty, Type::Integer | Type::Unknown) { argument.ty.clone() } else { Type::Real };
+                let ty =
+                    if matches!(argument.ty, Type::Integer | Type::Unknown) { argument.ty.clone() } else { Type::Real };
                 (self.coerce(argument, &ty, written.span), ty)
             }
             Function::ToWorld => return self.transformation(written, Space::Joints, hint),
@@ -169,7 +192,13 @@ impl Checker<'_> {
         Meaning::SpecialFunction(if fits { number } else { 0 }, signature)
     }
 
-    fn special_call(&mut self, number: u32, name: &Name, arguments: &[ast::Expression], signature: &Signature) -> Option<StatementKind> {
+    fn special_call(
+        &mut self,
+        number: u32,
+        name: &Name,
+        arguments: &[ast::Expression],
+        signature: &Signature,
+    ) -> Option<StatementKind> {
         self.has_count(name, arguments.len(), signature.len()).then_some(())?;
         match number {
             1 | 2 => {
@@ -199,7 +228,8 @@ impl Checker<'_> {
     /// Gives each channel that special function 1 or 2 may switch a signal, unless the program has declared one.
     fn add_path_outputs(&mut self, function: u32, only: Option<f64>) {
         let analog = ANALOG_PATH_CHANNELS.filter(|_| function == 2);
-        for channel in PATH_CHANNELS.chain(analog).filter(|&channel| only.is_none_or(|only| only == f64::from(channel))) {
+        for channel in PATH_CHANNELS.chain(analog).filter(|&channel| only.is_none_or(|only| only == f64::from(channel)))
+        {
             let (number, ty) = match function {
                 1 => (channel, Type::Binary),
                 _ if PATH_CHANNELS.contains(&channel) => (400 + channel, Type::Integer),
@@ -207,9 +237,19 @@ impl Checker<'_> {
             };
             let (channels, direction) = (&mut self.project.channels, Direction::Output);
             let path_output = Some((function, channel));
-            match channels.iter_mut().find(|known| (known.number, known.direction, &known.ty) == (number, direction, &ty)) {
+            match channels
+                .iter_mut()
+                .find(|known| (known.number, known.direction, &known.ty) == (number, direction, &ty))
+            {
                 Some(declared) => declared.path_output = path_output,
-                None => channels.push(Channel { name: format!("ppo_{number}"), number, direction, ty, exists: true, path_output }),
+                None => channels.push(Channel {
+                    name: format!("ppo_{number}"),
+                    number,
+                    direction,
+                    ty,
+                    exists: true,
+                    path_output,
+                }),
             }
         }
     }

@@ -7,8 +7,8 @@ use crate::diagnostic::{Diagnostic, closest};
 use crate::dialect::Goal;
 use crate::dialect::baps::ast::{self, Declaration, Element, Heading, Name};
 use crate::dialect::baps::checked::{
-    Belt, BeltId, Channel, ChannelId, Device, Direction, Passing, PointType, ProgramId, Routine, RoutineId, Space, Type,
-    Variable, VariableId,
+    Belt, BeltId, Channel, ChannelId, Device, Direction, Passing, PointType, ProgramId, Routine, RoutineId, Space,
+    Type, Variable, VariableId,
 };
 use crate::dialect::baps::codes;
 use crate::dialect::baps::words::{Keyword, Standard, fold};
@@ -80,7 +80,9 @@ impl Checker<'_> {
             Element::Real => Type::Real,
             Element::Char => Type::Char,
             Element::Text => Type::Text,
-            Element::Point(name, space) => Type::Point(PointType { kinematic: self.kinematic(name.as_ref()), space: *space }),
+            Element::Point(name, space) => {
+                Type::Point(PointType { kinematic: self.kinematic(name.as_ref()), space: *space })
+            }
         }
     }
 
@@ -152,7 +154,12 @@ impl Checker<'_> {
         let length = self.spelling(name).trim_start_matches('@').chars().count();
         if length > LONGEST_NAME {
             let code = if is_tolerated { codes::NONSTANDARD } else { codes::BAD_NAME };
-            self.report(code, name.span, format!("this name has {length} characters; the most is {LONGEST_NAME}"), "shorten it");
+            self.report(
+                code,
+                name.span,
+                format!("this name has {length} characters; the most is {LONGEST_NAME}"),
+                "shorten it",
+            );
         }
     }
 
@@ -166,9 +173,15 @@ impl Checker<'_> {
     fn declare_variable(&mut self, name: &Name, ty: Type, written: &ast::Type) -> VariableId {
         let is_joint_point = matches!(written.element, Element::Point(_, Space::Joints));
         if name.key.starts_with('@') != is_joint_point {
-            let message = format!("a name begins with `@` if, and only if, it is a {}", self.keyword(Keyword::JointPoint));
+            let message =
+                format!("a name begins with `@` if, and only if, it is a {}", self.keyword(Keyword::JointPoint));
             let bare = self.spelling(name).trim_start_matches('@');
-            self.report(codes::BAD_NAME, name.span, message, format!("write {}{bare}", if is_joint_point { "@" } else { "" }));
+            self.report(
+                codes::BAD_NAME,
+                name.span,
+                message,
+                format!("write {}{bare}", if is_joint_point { "@" } else { "" }),
+            );
         }
         let variable = self.add_variable(name, ty, self.subroutine.is_none().then_some(self.program));
         self.usage[variable].names_kinematic = matches!(written.element, Element::Point(Some(_), _));
@@ -273,7 +286,8 @@ impl Checker<'_> {
         }
         if let Some(public) = public {
             let similar = closest(&name.key, public.keys().map(String::as_str));
-            let help = similar.map_or("declare it there with PUBLIC".into(), |other| format!("did you mean `{other}`?"));
+            let help =
+                similar.map_or("declare it there with PUBLIC".into(), |other| format!("did you mean `{other}`?"));
             let message = format!("that program has no PUBLIC variable `{}`", self.spelling(name));
             self.report(codes::UNKNOWN_NAME, name.span, message, help);
         }

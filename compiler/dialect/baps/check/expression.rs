@@ -4,7 +4,9 @@ use super::Checker;
 use super::kinematics::Pairing;
 use crate::diagnostic::Diagnostic;
 use crate::dialect::baps::ast::{self, ExpressionKind as Written};
-use crate::dialect::baps::checked::{Expression, ExpressionKind, KinematicId, Operator, PointType, Relation, Space, Type};
+use crate::dialect::baps::checked::{
+    Expression, ExpressionKind, KinematicId, Operator, PointType, Relation, Space, Type,
+};
 use crate::dialect::baps::codes;
 use crate::dialect::baps::words::Keyword;
 use crate::source::Span;
@@ -14,7 +16,11 @@ pub(super) fn kinematic_of(ty: &Type) -> Option<KinematicId> {
 }
 
 fn chain(first: Expression, rest: Vec<(Operator, Expression)>) -> Expression {
-    if rest.is_empty() { first } else { Expression { ty: first.ty.clone(), kind: ExpressionKind::Chain(first.into(), rest) } }
+    if rest.is_empty() {
+        first
+    } else {
+        Expression { ty: first.ty.clone(), kind: ExpressionKind::Chain(first.into(), rest) }
+    }
 }
 
 /// Whether `value` may stand where `to` is needed. A text of one character is also a CHAR, and 0 and 1 are BINARY.
@@ -96,7 +102,8 @@ impl Checker<'_> {
         if converts(&value, to) {
             return convert(value, to);
         }
-        let message = format!("TYPE conflict: this is {}, and {} is needed", self.type_name(&value.ty), self.type_name(to));
+        let message =
+            format!("TYPE conflict: this is {}, and {} is needed", self.type_name(&value.ty), self.type_name(to));
         let help = match (&value.ty, to) {
             (Type::Real, Type::Integer) => Some("convert it with ROUND or TRUNC"),
             (Type::Integer, Type::Binary) => Some("a BINARY is 0, 1 or a comparison"),
@@ -173,7 +180,12 @@ impl Checker<'_> {
     }
 
     /// The type can only widen along a chain: from INTEGER to REAL, and from there to a point.
-    fn chain(&mut self, first: &ast::Expression, rest: &[(Operator, ast::Expression)], hint: Option<KinematicId>) -> Expression {
+    fn chain(
+        &mut self,
+        first: &ast::Expression,
+        rest: &[(Operator, ast::Expression)],
+        hint: Option<KinematicId>,
+    ) -> Expression {
         let (mut head, mut steps) = (self.expression(first, hint), Vec::new());
         for (operator, written) in rest {
             let mut right = match (operator, &head.ty) {
@@ -225,7 +237,13 @@ impl Checker<'_> {
         }
     }
 
-    fn comparison(&mut self, left: &ast::Expression, relation: Relation, right: &ast::Expression, span: Span) -> Expression {
+    fn comparison(
+        &mut self,
+        left: &ast::Expression,
+        relation: Relation,
+        right: &ast::Expression,
+        span: Span,
+    ) -> Expression {
         let left = self.expression(left, None);
         let right = self.operand(right, &left.ty);
         let common = [&left.ty, &right.ty].into_iter().find(|ty| converts(&left, ty) && converts(&right, ty)).cloned();

@@ -56,7 +56,12 @@ impl Jumps {
 
 impl Checker<'_> {
     /// Checks the body of RPT, of a branch of PARALLEL, or of EXCLUSIVE with so many semaphores.
-    pub(super) fn in_region<T>(&mut self, keyword: Keyword, semaphores: usize, check: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn in_region<T>(
+        &mut self,
+        keyword: Keyword,
+        semaphores: usize,
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let outer = self.jumps.current;
         let semaphores = if keyword == Keyword::Parallel { 0 } else { self.jumps.semaphores() + semaphores as u32 };
         self.jumps.current = Some(self.jumps.regions.len());
@@ -73,7 +78,8 @@ impl Checker<'_> {
     pub(super) fn label(&mut self, name: &Name) -> LabelId {
         self.check_length(name, false);
         if let Some((first, _)) = self.jumps.set.insert(name.key.clone(), (name.span, self.jumps.current)) {
-            let error = Diagnostic::new(codes::JUMP, name.span, format!("the label `{}` is set twice", self.spelling(name)));
+            let error =
+                Diagnostic::new(codes::JUMP, name.span, format!("the label `{}` is set twice", self.spelling(name)));
             self.diagnostics.report(error.related(first, "first here").help("rename one"));
         }
         let id = self.label_id(name);
@@ -99,7 +105,11 @@ impl Checker<'_> {
                 continue;
             };
             if let Some((way, keyword)) = jumps.barrier(*from, to) {
-                let error = Diagnostic::new(codes::JUMP, name.span, format!("no jump may lead {way} {}", self.keyword(keyword)));
+                let error = Diagnostic::new(
+                    codes::JUMP,
+                    name.span,
+                    format!("no jump may lead {way} {}", self.keyword(keyword)),
+                );
                 self.diagnostics.report(error.related(label, "the label is here").help("move the label"));
             }
         }

@@ -61,7 +61,8 @@ fn default_index(name: &str, space: Space) -> Option<usize> {
 
 impl Checker<'_> {
     pub(super) fn read_directives(&mut self, directives: &[Directive]) {
-        let list = directives.iter().find_map(|found| if let Directive::Kinematics(list) = found { Some(list) } else { None });
+        let list =
+            directives.iter().find_map(|found| if let Directive::Kinematics(list) = found { Some(list) } else { None });
         if self.axes.is_empty() {
             self.kinematic_numbered(list.and_then(|list| list.iter().map(|entry| entry.0).min()).unwrap_or(1));
         }
@@ -78,7 +79,9 @@ impl Checker<'_> {
                     let kinematic = self.kinematic(kinematic.as_ref());
                     self.name_coordinates(PointType { kinematic, space: *space }, names);
                 }
-                Directive::Interpolation { kinematic: None, interpolation } => self.mode.interpolations.fill(*interpolation),
+                Directive::Interpolation { kinematic: None, interpolation } => {
+                    self.mode.interpolations.fill(*interpolation)
+                }
                 Directive::Interpolation { kinematic, interpolation } => {
                     let kinematic = self.kinematic(kinematic.as_ref());
                     self.mode.interpolations[kinematic.index()] = *interpolation;
@@ -151,14 +154,24 @@ impl Checker<'_> {
         let highest = kinematics.iter().map(|known| known.number).max().unwrap_or(0);
         let number = unnamed.unwrap_or(highest.saturating_add(1));
         let message = format!("`{spelling}` is not declared, and is taken as kinematic {number}");
-        self.report(codes::INFERRED_KINEMATIC, name.span, message, format!("list it: ;;KINEMATICS: ({number}={spelling})"));
+        self.report(
+            codes::INFERRED_KINEMATIC,
+            name.span,
+            message,
+            format!("list it: ;;KINEMATICS: ({number}={spelling})"),
+        );
         self.add_kinematic(number, name)
     }
 
     fn name_coordinates(&mut self, point: PointType, names: &[Name]) {
         if names.len() > MAX_AXES {
             let message = format!("a kinematic may have at most {MAX_AXES} axes");
-            return self.report(codes::KINEMATIC, names[MAX_AXES].span, message, "put the others into a second kinematic");
+            return self.report(
+                codes::KINEMATIC,
+                names[MAX_AXES].span,
+                message,
+                "put the others into a second kinematic",
+            );
         }
         for (index, name) in names.iter().enumerate() {
             if names[..index].iter().any(|earlier| earlier.key == name.key) {

@@ -24,7 +24,8 @@ use self::kinematics::{Axes, Mode, Pairing};
 use self::points::Usage;
 use super::ast::{self, Declaration, Name};
 use super::checked::{
-    BeltId, ChannelId, Device, KinematicId, Passing, Program, ProgramId, Project, RoutineId, Space, Type, Variable, VariableId,
+    BeltId, ChannelId, Device, KinematicId, Passing, Program, ProgramId, Project, RoutineId, Space, Type, Variable,
+    VariableId,
 };
 use super::codes;
 use super::load::Unit;
@@ -259,7 +260,8 @@ impl<'a> Checker<'a> {
         if self.diagnostics.is_flooded() || name.len() < 3 {
             return None;
         }
-        let declared = self.locals.values().chain(self.scope().names.values()).map(|&(_, span)| self.sources.text(span));
+        let declared =
+            self.locals.values().chain(self.scope().names.values()).map(|&(_, span)| self.sources.text(span));
         let others = declared.filter(|other| !other.eq_ignore_ascii_case(name));
         closest(name, others).map(|other| format!("did you mean `{other}`?"))
     }

@@ -6,8 +6,8 @@ use super::path::Access;
 use super::{Checker, Meaning};
 use crate::dialect::baps::ast::{self, ExpressionKind as Written, Interpolation, Name};
 use crate::dialect::baps::checked::{
-    Block, Expression, ExpressionKind, KinematicId, Move, Order, PointType, Service, Setting, Space, Statement, StatementKind,
-    Type, Until,
+    Block, Expression, ExpressionKind, KinematicId, Move, Order, PointType, Service, Setting, Space, Statement,
+    StatementKind, Type, Until,
 };
 use crate::dialect::baps::codes;
 use crate::dialect::baps::words::{Keyword, Standard};
@@ -16,7 +16,9 @@ use crate::source::Span;
 /// What a condition tests: the left side of its comparison, or all of it.
 fn subject(condition: &Expression) -> &Expression {
     match &condition.kind {
-        ExpressionKind::Compare(inner, ..) | ExpressionKind::Not(inner) | ExpressionKind::Convert(inner) => subject(inner),
+        ExpressionKind::Compare(inner, ..) | ExpressionKind::Not(inner) | ExpressionKind::Convert(inner) => {
+            subject(inner)
+        }
         _ => condition,
     }
 }
@@ -35,7 +37,12 @@ impl Checker<'_> {
                     (Some(self.destination(&pair[0], kinematic)), self.destination(&pair[1], kinematic))
                 }
                 (Interpolation::Circular, _) => {
-                    self.report(codes::MOVEMENT, item.span, "a circle needs a pair of points", "write (intermediate, destination)");
+                    self.report(
+                        codes::MOVEMENT,
+                        item.span,
+                        "a circle needs a pair of points",
+                        "write (intermediate, destination)",
+                    );
                     continue;
                 }
                 _ => (None, self.destination(item, kinematic)),
@@ -48,7 +55,11 @@ impl Checker<'_> {
                 passes: index < written.passed.len(),
                 is_last: index + 1 == count,
             };
-            blocks.push(Block { order, intermediate: intermediate.map(|(point, _)| point), destination: destination.0 });
+            blocks.push(Block {
+                order,
+                intermediate: intermediate.map(|(point, _)| point),
+                destination: destination.0,
+            });
         }
         self.project.passes_points |= !written.passed.is_empty();
         let until = written.until.as_ref().map(|until| self.until(until));
@@ -78,7 +89,12 @@ impl Checker<'_> {
         Some((setting, value))
     }
 
-    pub(super) fn global_setting(&mut self, setting: Setting, access: Access<'_>, value: &ast::Expression) -> Option<StatementKind> {
+    pub(super) fn global_setting(
+        &mut self,
+        setting: Setting,
+        access: Access<'_>,
+        value: &ast::Expression,
+    ) -> Option<StatementKind> {
         let value = self.expect(value, &Type::Real);
         if setting.is_for_one_movement() {
             let help = format!("give it in the movement, after {}", self.keyword(Keyword::With));
@@ -97,11 +113,22 @@ impl Checker<'_> {
 
     pub(super) fn slope(&mut self, kinematic: Option<&Name>, is_program_slope: bool) -> StatementKind {
         let named = kinematic.map(|name| self.kinematic(Some(name)));
-        StatementKind::Command(if is_program_slope { Service::ProgramSlope } else { Service::BlockSlope }, self.reach(named))
+        StatementKind::Command(
+            if is_program_slope { Service::ProgramSlope } else { Service::BlockSlope },
+            self.reach(named),
+        )
     }
 
-    pub(super) fn for_kinematic(&mut self, service: Service, name: Option<&Name>, detail: Option<Expression>) -> StatementKind {
-        StatementKind::Command(service, [Expression::integer(self.kinematic(name).0)].into_iter().chain(detail).collect())
+    pub(super) fn for_kinematic(
+        &mut self,
+        service: Service,
+        name: Option<&Name>,
+        detail: Option<Expression>,
+    ) -> StatementKind {
+        StatementKind::Command(
+            service,
+            [Expression::integer(self.kinematic(name).0)].into_iter().chain(detail).collect(),
+        )
     }
 
     pub(super) fn reference(&mut self, name: Option<&Name>, axes: &[ast::Expression], span: Span) -> StatementKind {
@@ -113,7 +140,12 @@ impl Checker<'_> {
                     set |= 1 << (number - 1);
                     self.use_coordinate(PointType { kinematic, space: Space::Joints }, number, axis.span);
                 }
-                _ => self.report(codes::KINEMATIC, axis.span, "this is not the number of an axis", "count its axes from 1"),
+                _ => self.report(
+                    codes::KINEMATIC,
+                    axis.span,
+                    "this is not the number of an axis",
+                    "count its axes from 1",
+                ),
             }
         }
         StatementKind::Command(Service::Reference, [kinematic.0, set].map(Expression::integer).into())
@@ -134,7 +166,12 @@ impl Checker<'_> {
     }
 
     /// A wait for the condition, and then the belt's counter is set to zero.
-    pub(super) fn sync(&mut self, belt: &Name, condition: Option<&ast::Expression>, span: Span) -> Option<StatementKind> {
+    pub(super) fn sync(
+        &mut self,
+        belt: &Name,
+        condition: Option<&ast::Expression>,
+        span: Span,
+    ) -> Option<StatementKind> {
         let zero = StatementKind::Command(Service::ZeroBelt, vec![self.belt(belt)?]);
         let Some(condition) = condition else { return Some(zero) };
         let until = Until { condition: self.awaited(condition), error: None };
@@ -143,7 +180,10 @@ impl Checker<'_> {
     }
 
     pub(super) fn until(&mut self, until: &ast::Until) -> Until {
-        Until { condition: self.awaited(&until.condition), error: until.error.as_ref().map(|error| self.statement(error).into()) }
+        Until {
+            condition: self.awaited(&until.condition),
+            error: until.error.as_ref().map(|error| self.statement(error).into()),
+        }
     }
 
     fn awaited(&mut self, written: &ast::Expression) -> Expression {

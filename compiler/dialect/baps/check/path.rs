@@ -35,7 +35,11 @@ impl Checker<'_> {
         let is_kinematic = self.find_kinematic(&path.name).is_some()
             || name.key.starts_with('@')
             || matches!(self.standard(name), Some(Standard::Position | Standard::LimitMin | Standard::LimitMax));
-        if is_kinematic { Access { kinematic: Some(self.kinematic(Some(&path.name))), name, steps, ..whole } } else { whole }
+        if is_kinematic {
+            Access { kinematic: Some(self.kinematic(Some(&path.name))), name, steps, ..whole }
+        } else {
+            whole
+        }
     }
 
     /// The standard variable of this name. The English examples use `IPOS`, but `pos` is free in German.
@@ -155,20 +159,30 @@ impl Checker<'_> {
                 }
                 Some(input)
             }
-            Found::Declared(Meaning::Belt(id)) => Some(Expression::query(Service::Belt, [Expression::integer(id.0)], Type::Real)),
+            Found::Declared(Meaning::Belt(id)) => {
+                Some(Expression::query(Service::Belt, [Expression::integer(id.0)], Type::Real))
+            }
             Found::Declared(_) => None,
             Found::Standard(Standard::Undescribed) => return self.not_implemented(access.name),
             Found::Standard(standard) => self.standard_value(standard, access.kinematic.or(hint)),
         };
         let Some(value) = value else {
-            self.report(codes::TYPE_CONFLICT, path.span, format!("`{spelling}` has no value"), "use a variable or a constant");
+            self.report(
+                codes::TYPE_CONFLICT,
+                path.span,
+                format!("`{spelling}` has no value"),
+                "use a variable or a constant",
+            );
             return Expression::INVALID;
         };
         match (access.steps, &value.ty) {
             ([], _) => value,
-            ([Step::Member(name)], &Type::Point(point)) => self.coordinate(point, name).map_or(Expression::INVALID, |index| {
-                Expression { kind: ExpressionKind::Coordinate(value.into(), index), ty: Type::Real }
-            }),
+            ([Step::Member(name)], &Type::Point(point)) => {
+                self.coordinate(point, name).map_or(Expression::INVALID, |index| Expression {
+                    kind: ExpressionKind::Coordinate(value.into(), index),
+                    ty: Type::Real,
+                })
+            }
             _ => self.no_parts(access),
         }
     }

@@ -113,7 +113,9 @@ impl Checker<'_> {
                     let help = format!("the program declares it as {}", self.type_name(&self.project.variables[id].ty));
                     self.report(codes::POINT_FILE, line.span, "the point has no such element", help);
                 }
-                Some(at) if !taught.insert(at) => self.report(codes::POINT_FILE, line.span, "this point is given twice", "remove one line"),
+                Some(at) if !taught.insert(at) => {
+                    self.report(codes::POINT_FILE, line.span, "this point is given twice", "remove one line")
+                }
                 Some(at) => {
                     if self.fit_coordinates(point, line.coordinates.len(), line.span) {
                         self.project.variables[id].taught.push((at, line.coordinates.clone()));
@@ -127,7 +129,10 @@ impl Checker<'_> {
     fn report_untaught(&mut self, missing: &[Missing]) {
         let unit = self.unit();
         let extension = if unit.path.extension().is_some_and(|found| found == "qll") { "pnt" } else { "PNT" };
-        let path = unit.points.as_ref().map_or(unit.path.with_extension(extension), |file| self.sources[file.file].path.clone());
+        let path = unit
+            .points
+            .as_ref()
+            .map_or(unit.path.with_extension(extension), |file| self.sources[file.file].path.clone());
         let mut help = format!("add these lines to {}, with the real coordinates:", path.display());
         if unit.points.as_ref().is_none_or(|file| !file.has_heading) {
             help += &format!("\n{POINT_FILE_HEADING}");
@@ -140,7 +145,8 @@ impl Checker<'_> {
                 help += &format!("\n{}{indexes} = ({zeros})", name(entry));
             }
         }
-        let mut names: Vec<String> = missing.iter().take(MOST_NAMES).map(|entry| format!("`{}`", name(entry))).collect();
+        let mut names: Vec<String> =
+            missing.iter().take(MOST_NAMES).map(|entry| format!("`{}`", name(entry))).collect();
         if missing.len() > MOST_NAMES {
             names.push(format!("and {} more", missing.len() - MOST_NAMES));
         }

@@ -68,14 +68,17 @@ impl Checker<'_> {
             }
             Written::Sync { belt, condition } => self.sync(belt, condition.as_ref(), span)?,
             Written::Synchron { kinematic, belt, is_end } => {
-                let (service, belt) = (if *is_end { Service::LeaveBelt } else { Service::FollowBelt }, self.belt(belt)?);
+                let (service, belt) =
+                    (if *is_end { Service::LeaveBelt } else { Service::FollowBelt }, self.belt(belt)?);
                 self.for_kinematic(service, kinematic.as_ref(), Some(belt))
             }
             Written::Write(items) => self.write(items),
             Written::Read(items) => self.read(items, span),
             Written::File { operation, file, line } => self.file_statement(*operation, file, line.as_ref())?,
             Written::Start { program, priority } => self.start(program, priority.as_ref())?,
-            Written::Stop(program) => StatementKind::Command(Service::Stop, vec![Expression::integer(self.process(program)?.0)]),
+            Written::Stop(program) => {
+                StatementKind::Command(Service::Stop, vec![Expression::integer(self.process(program)?.0)])
+            }
             Written::Parallel(branches) => {
                 let branch = |body: &Vec<_>| self.in_region(Keyword::Parallel, 0, |checker| checker.statements(body));
                 StatementKind::Parallel(branches.iter().map(branch).collect())
@@ -90,9 +93,19 @@ impl Checker<'_> {
     fn return_(&mut self, span: Span) -> StatementKind {
         let keyword = self.keyword(Keyword::Return);
         if self.jumps.is_in_branch() {
-            self.report(codes::JUMP, span, format!("{keyword} cannot leave a branch of PARALLEL"), "end the branch with HALT");
+            self.report(
+                codes::JUMP,
+                span,
+                format!("{keyword} cannot leave a branch of PARALLEL"),
+                "end the branch with HALT",
+            );
         } else if self.subroutine.is_none() {
-            self.report(codes::JUMP, span, format!("{keyword} belongs in a subroutine"), "end a main program with HALT");
+            self.report(
+                codes::JUMP,
+                span,
+                format!("{keyword} belongs in a subroutine"),
+                "end a main program with HALT",
+            );
         }
         StatementKind::Return
     }
@@ -103,11 +116,17 @@ impl Checker<'_> {
     }
 
     fn start(&mut self, name: &Name, priority: Option<&ast::Expression>) -> Option<StatementKind> {
-        let value = priority.map_or(Expression::integer(*PRIORITIES.start()), |written| self.expect(written, &Type::Integer));
+        let value =
+            priority.map_or(Expression::integer(*PRIORITIES.start()), |written| self.expect(written, &Type::Integer));
         if let (Some(written), Some(number)) = (priority, value.constant())
             && !PRIORITIES.contains(&(number as i32))
         {
-            self.report(codes::RANGE, written.span, format!("there is no priority {number}"), "100 is the highest and 150 the lowest");
+            self.report(
+                codes::RANGE,
+                written.span,
+                format!("there is no priority {number}"),
+                "100 is the highest and 150 the lowest",
+            );
         }
         let program = self.process(name)?;
         self.project.has_priorities |= priority.is_some();

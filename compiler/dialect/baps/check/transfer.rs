@@ -16,15 +16,28 @@ impl Checker<'_> {
     }
 
     /// The first item may name the device; without one it is the PHG.
-    fn transfer<T>(&mut self, items: &[ast::Expression], mut item: impl FnMut(&mut Self, &ast::Expression) -> Option<T>) -> Transfer<T> {
+    fn transfer<T>(
+        &mut self,
+        items: &[ast::Expression],
+        mut item: impl FnMut(&mut Self, &ast::Expression) -> Option<T>,
+    ) -> Transfer<T> {
         let named = items.first().and_then(ast::Expression::as_name).and_then(|name| self.device(name));
         let items = items[usize::from(named.is_some())..].iter().filter_map(|written| item(self, written)).collect();
-        Transfer { device: named.unwrap_or(Device::PENDANT), items, stops_on_error: !self.mode.ignores_interface_errors }
+        Transfer {
+            device: named.unwrap_or(Device::PENDANT),
+            items,
+            stops_on_error: !self.mode.ignores_interface_errors,
+        }
     }
 
     fn refuse_array(&mut self, ty: &Type, span: Span) {
         if matches!(ty, Type::Array { .. }) {
-            self.report(codes::TYPE_CONFLICT, span, "an array cannot be transferred as a whole", "transfer its elements in a loop");
+            self.report(
+                codes::TYPE_CONFLICT,
+                span,
+                "an array cannot be transferred as a whole",
+                "transfer its elements in a loop",
+            );
         }
     }
 
@@ -60,7 +73,12 @@ impl Checker<'_> {
         Some(Expression::integer(device.0))
     }
 
-    pub(super) fn file_statement(&mut self, operation: FileOperation, file: &Name, line: Option<&ast::Expression>) -> Option<StatementKind> {
+    pub(super) fn file_statement(
+        &mut self,
+        operation: FileOperation,
+        file: &Name,
+        line: Option<&ast::Expression>,
+    ) -> Option<StatementKind> {
         let line = line.map_or(Expression::integer(1), |line| self.expect(line, &Type::Integer));
         let file = self.file(file)?;
         Some(match operation {

@@ -7,7 +7,9 @@ use taktc_runtime::dialect::baps::{BeltSetup, ChannelSetup, KinematicSetup, Prog
 use taktc_runtime::image::SignalKind;
 
 use super::Tables;
-use crate::dialect::baps::checked::{Channel, Direction, Program, ProgramId, Project, Space, Type, Variable, VariableId};
+use crate::dialect::baps::checked::{
+    Channel, Direction, Program, ProgramId, Project, Space, Type, Variable, VariableId,
+};
 use crate::ir::{self, Builder, EntryId, GlobalId, GlobalName};
 
 #[derive(Default)]
@@ -61,7 +63,12 @@ impl Data {
         }
         for belt in &project.belts {
             let speed = program.add_signal(format!("{}_speed", belt.names[0]), SignalKind::Ai, 0.0);
-            data.setup.belts.push(BeltSetup { names: belt.names.clone(), number: belt.number, exists: belt.exists, speed });
+            data.setup.belts.push(BeltSetup {
+                names: belt.names.clone(),
+                number: belt.number,
+                exists: belt.exists,
+                speed,
+            });
         }
         data
     }
@@ -121,7 +128,8 @@ impl Tables<'_> {
         let (main, routine) = (self.function(own.main), &self.project.routines[own.main]);
         let steps = [(self.project.has_priorities, "give_way"), (self.project.passes_points, "end_sequence")];
         let [before, after] = steps.map(|(is_needed, native)| is_needed.then(|| self.waiting_for(native, program)));
-        let (entry, end) = (program.declare(format!("process {}", own.name), &[], None), program.functions[main].routine);
+        let (entry, end) =
+            (program.declare(format!("process {}", own.name), &[], None), program.functions[main].routine);
         let mut b = Builder::new(program, entry);
         for function in before.into_iter().chain([main]) {
             b.call(function, &[]);

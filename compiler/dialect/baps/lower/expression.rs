@@ -54,8 +54,12 @@ impl Lowerer<'_, '_, '_> {
             }),
             ExpressionKind::Compare(left, relation, right) => self.compare(left, *relation, right),
             ExpressionKind::Function(function, argument) => self.function(*function, argument),
-            ExpressionKind::Query(service, arguments) => self.serve(*service, arguments, None).expect("a query has a result"),
-            ExpressionKind::Text(_) | ExpressionKind::Point(_) | ExpressionKind::Invalid => unreachable!("it has a simple type"),
+            ExpressionKind::Query(service, arguments) => {
+                self.serve(*service, arguments, None).expect("a query has a result")
+            }
+            ExpressionKind::Text(_) | ExpressionKind::Point(_) | ExpressionKind::Invalid => {
+                unreachable!("it has a simple type")
+            }
         }
     }
 
@@ -98,13 +102,15 @@ impl Lowerer<'_, '_, '_> {
             ExpressionKind::Negate(operand) => {
                 self.coordinates(operand).into_iter().map(|value| self.b.unary(UnaryOp::Neg, value)).collect()
             }
-            ExpressionKind::Chain(first, rest) => rest.iter().fold(self.coordinates(first), |left, (operator, right)| {
-                let right = match right.ty {
-                    Type::Real => vec![self.right_operand(*operator, right); left.len()],
-                    _ => self.coordinates(right),
-                };
-                left.into_iter().zip(right).map(|(left, right)| self.arithmetic(left, *operator, right)).collect()
-            }),
+            ExpressionKind::Chain(first, rest) => {
+                rest.iter().fold(self.coordinates(first), |left, (operator, right)| {
+                    let right = match right.ty {
+                        Type::Real => vec![self.right_operand(*operator, right); left.len()],
+                        _ => self.coordinates(right),
+                    };
+                    left.into_iter().zip(right).map(|(left, right)| self.arithmetic(left, *operator, right)).collect()
+                })
+            }
             _ => {
                 let address = self.address(point);
                 (0..self.bytes_of(&point.ty) / 4).map(|index| self.b.load(ir::Type::F32, address, 4 * index)).collect()
@@ -114,7 +120,9 @@ impl Lowerer<'_, '_, '_> {
 
     fn right_operand(&mut self, operator: Operator, operand: &Expression) -> Value {
         let value = self.value(operand);
-        if matches!(operator, Operator::Divide | Operator::Modulo) && operand.constant().is_none_or(|number| number == 0.0) {
+        if matches!(operator, Operator::Divide | Operator::Modulo)
+            && operand.constant().is_none_or(|number| number == 0.0)
+        {
             let is_divisor = self.b.compare_with(Comparison::Ne, value, 0.0);
             self.b.check(is_divisor, "division_by_zero", &[]);
         }
@@ -175,7 +183,11 @@ impl Lowerer<'_, '_, '_> {
                 let mut operand: &Expression = first;
                 for (operator, following) in rest {
                     let next = self.b.block();
-                    if *operator == Operator::And { self.branch(operand, next, fails) } else { self.branch(operand, holds, next) }
+                    if *operator == Operator::And {
+                        self.branch(operand, next, fails)
+                    } else {
+                        self.branch(operand, holds, next)
+                    }
                     self.b.switch_to(next);
                     operand = following;
                 }
@@ -201,7 +213,8 @@ impl Lowerer<'_, '_, '_> {
             }
             Function::Abs if argument.ty == Type::Real => self.b.unary(UnaryOp::Abs, value),
             Function::Abs => {
-                let (is_negative, negated) = (self.b.compare_with(Comparison::Lt, value, 0.0), self.b.unary(UnaryOp::Neg, value));
+                let (is_negative, negated) =
+                    (self.b.compare_with(Comparison::Lt, value, 0.0), self.b.unary(UnaryOp::Neg, value));
                 self.b.select(is_negative, negated, value)
             }
             Function::Round | Function::Trunc => {
@@ -213,7 +226,9 @@ impl Lowerer<'_, '_, '_> {
             }
             Function::Ord => self.b.convert(value, ir::Type::I32),
             Function::Chr => self.b.convert(value, ir::Type::Byte),
-            Function::ToWorld | Function::ToJoints | Function::EndOfFile | Function::Condition => unreachable!("it is a query"),
+            Function::ToWorld | Function::ToJoints | Function::EndOfFile | Function::Condition => {
+                unreachable!("it is a query")
+            }
         }
     }
 

@@ -99,7 +99,19 @@ impl<'a, 't, 'p> Lowerer<'a, 't, 'p> {
     fn new(mut b: Builder<'p>, tables: &'t mut Tables<'a>, routine: &'a Routine, is_subroutine: bool) -> Self {
         let (project, exit) = (tables.project, b.block());
         let (locals, labels, scratch) = Default::default();
-        Self { b, tables, project, routine, locals, labels, exit, is_subroutine, semaphores: 0, scratch, scratch_taken: 0 }
+        Self {
+            b,
+            tables,
+            project,
+            routine,
+            locals,
+            labels,
+            exit,
+            is_subroutine,
+            semaphores: 0,
+            scratch,
+            scratch_taken: 0,
+        }
     }
 
     fn program(&self) -> &'a Program {

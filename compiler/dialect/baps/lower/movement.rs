@@ -107,7 +107,9 @@ impl<'a> Lowerer<'a, '_, '_> {
                 let signal = self.input_signal(*channel);
                 Some(self.b.native_value("wait_for_signal", &[signal, value]))
             }
-            (ExpressionKind::Query(Service::Belt, belt), _) if !matches!(relation, Relation::Equal | Relation::NotEqual) => {
+            (ExpressionKind::Query(Service::Belt, belt), _)
+                if !matches!(relation, Relation::Equal | Relation::NotEqual) =>
+            {
                 let is_upwards = self.b.bool(matches!(relation, Relation::Greater | Relation::GreaterOrEqual));
                 let is_strict = self.b.bool(matches!(relation, Relation::Greater | Relation::Less));
                 let (belt, limit) = (self.value(&belt[0]), self.value_as(limit, ir::Type::F64));

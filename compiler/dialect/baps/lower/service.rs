@@ -57,7 +57,8 @@ impl Tables<'_> {
     pub(super) fn waiting_for(&mut self, native: &'static str, program: &mut ir::Program) -> FunctionId {
         *self.waiting.entry(native).or_insert_with(|| {
             let id = program.native(native).expect("the front end names its own natives");
-            let parameters: Vec<_> = program.natives[id].signature.parameters.iter().map(|parameter| parameter.ty).collect();
+            let parameters: Vec<_> =
+                program.natives[id].signature.parameters.iter().map(|parameter| parameter.ty).collect();
             let function = program.declare(format!("until {native}"), &parameters, None);
             let mut b = Builder::new(program, function);
             let arguments = b.parameters();
@@ -141,7 +142,8 @@ impl Lowerer<'_, '_, '_> {
     pub(super) fn write(&mut self, transfer: &Transfer<Expression>) {
         let device = self.device(transfer);
         // What is only shown takes nothing into the control, which lets `verify` leave it out of the state.
-        let [put_number, put_data] = if transfer.device.is_pendant() { ["show_number", "show_data"] } else { ["put_number", "put_data"] };
+        let [put_number, put_data] =
+            if transfer.device.is_pendant() { ["show_number", "show_data"] } else { ["put_number", "put_data"] };
         for item in &transfer.items {
             let format = self.format(&item.ty);
             let (native, value) = match scalar(&item.ty) {
@@ -157,17 +159,17 @@ impl Lowerer<'_, '_, '_> {
     /// A variable keeps its value if reading fails without stopping the program.
     pub(super) fn read(&mut self, transfer: &Transfer<Place>) {
         let [device, stops] = self.device(transfer);
-        self.b.native("begin_read", &[device]);
-        for place in &transfer.items {
+        for (index, place) in transfer.items.iter().enumerate() {
+            let is_last = self.b.bool(index + 1 == transfer.items.len());
             let format = self.format(&place.ty);
             let Some(ty) = scalar(&place.ty) else {
                 let address = self.locate(place);
-                self.wait_for("receive", &[device, stops, format, address]);
+                self.wait_for("receive", &[device, stops, format, is_last, address]);
                 continue;
             };
             let before = self.load(place, ty);
             let slot = self.b.spill(before);
-            self.wait_for("receive", &[device, stops, format, slot]);
+            self.wait_for("receive", &[device, stops, format, is_last, slot]);
             let value = self.b.load(ty, slot, 0);
             self.store(place, value);
         }

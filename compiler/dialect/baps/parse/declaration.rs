@@ -1,11 +1,13 @@
 //! Headings, types and declarations.
 
-use crate::dialect::baps::ast::{Declaration, Direction, DirectiveCount, Element, Heading, Name, Parameter, Space, Type};
+use super::{Failed, Parsed, Parser};
+use crate::diagnostic::Diagnostic;
+use crate::dialect::baps::ast::{
+    Declaration, Direction, DirectiveCount, Element, Heading, Name, Parameter, Space, Type,
+};
 use crate::dialect::baps::codes;
 use crate::dialect::baps::lex::{Kind, Token};
 use crate::dialect::baps::words::Keyword;
-use super::{Failed, Parsed, Parser};
-use crate::diagnostic::Diagnostic;
 use crate::source::{MAX_NESTING, Span};
 
 impl Parser<'_> {
@@ -87,7 +89,9 @@ impl Parser<'_> {
             Kind::Keyword(Keyword::SpecialFunction) => self
                 .after_colon(|parser| parser.numbered("the number of a special function", Self::heading))
                 .map(Declaration::SpecialFunctions),
-            Kind::Keyword(Keyword::External) if self.ahead(1).kind == Kind::Name && self.ahead(2).kind == Kind::Colon => {
+            Kind::Keyword(Keyword::External)
+                if self.ahead(1).kind == Kind::Name && self.ahead(2).kind == Kind::Colon =>
+            {
                 let program = self.name_of(self.ahead(1));
                 self.advance();
                 Ok(Declaration::Imports { program, names: self.after_colon(Self::name)? })
@@ -113,7 +117,8 @@ impl Parser<'_> {
     fn names(&mut self) -> Parsed<Vec<Name>> {
         let mut names = vec![self.name()?];
         while self.eat(Kind::Comma) {
-            let is_followed_by_name = !matches!(self.ahead(1).kind, Kind::Comma | Kind::Close) && !self.ahead(1).starts_line;
+            let is_followed_by_name =
+                !matches!(self.ahead(1).kind, Kind::Comma | Kind::Close) && !self.ahead(1).starts_line;
             if (self.at(Keyword::Value) || self.at_type(0)) && is_followed_by_name {
                 break;
             }

@@ -1,11 +1,11 @@
 //! Compiler statements (chapter 21). They may stand between any two lines, so they are taken out first.
 
+use super::{Parsed, Parser};
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::dialect::baps::ast::{Directive, Interpolation, Name, Space};
 use crate::dialect::baps::codes;
 use crate::dialect::baps::lex::{Kind, Token};
 use crate::dialect::baps::words::{Keyword, Language, fold};
-use super::{Parsed, Parser};
-use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::Sources;
 
 #[derive(Default)]
@@ -88,7 +88,8 @@ impl Parser<'_> {
     fn choice(&mut self, choices: &[&'static str]) -> Parsed<&'static str> {
         self.expect(Kind::Equal)?;
         let word = fold(self.text(self.peek()));
-        let choice = choices.iter().find(|&&choice| choice == word).ok_or_else(|| self.expected(&choices.join(" or ")))?;
+        let choice =
+            choices.iter().find(|&&choice| choice == word).ok_or_else(|| self.expected(&choices.join(" or ")))?;
         self.advance();
         Ok(choice)
     }

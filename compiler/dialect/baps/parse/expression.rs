@@ -2,12 +2,12 @@
 
 use taktc_runtime::dialect::baps::TEXT_CAPACITY;
 
+use super::{Parsed, Parser};
+use crate::diagnostic::Diagnostic;
 use crate::dialect::baps::ast::{Expression, ExpressionKind, Operator, Path, Relation, Space, Step};
 use crate::dialect::baps::codes;
 use crate::dialect::baps::lex::Kind;
 use crate::dialect::baps::words::{Keyword, Standard, fold};
-use super::{Parsed, Parser};
-use crate::diagnostic::Diagnostic;
 use crate::source::{MAX_NESTING, Span};
 
 fn adding(kind: Kind) -> Option<Operator> {

@@ -57,7 +57,12 @@ pub fn program(
     let mut parser = Parser::new(&tokens, end, language, sources, diagnostics);
     parser.directive_positions = &found.positions;
     let (main, subroutines) = parser.routines().ok()?;
-    (!parser.has_failed && !found.has_failed).then_some(Program { language, directives: found.directives, main, subroutines })
+    (!parser.has_failed && !found.has_failed).then_some(Program {
+        language,
+        directives: found.directives,
+        main,
+        subroutines,
+    })
 }
 
 impl<'a> Parser<'a> {
@@ -232,7 +237,8 @@ impl<'a> Parser<'a> {
 
     /// A hint, if the token is a keyword of the language that the file does not use.
     fn other_language(&self, token: Token) -> Option<String> {
-        let keyword = Keyword::find(&fold(self.text(token)), self.language.other()).filter(|_| token.kind == Kind::Name)?;
+        let keyword =
+            Keyword::find(&fold(self.text(token)), self.language.other()).filter(|_| token.kind == Kind::Name)?;
         Some(format!("this file has the {:?} keywords; write {}", self.language, self.spelling(keyword)))
     }
 

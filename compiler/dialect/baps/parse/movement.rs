@@ -1,10 +1,10 @@
 //! Movement statements and those that influence movement (chapters 3 and 22).
 
+use super::expression::relation;
+use super::{Parsed, Parser};
 use crate::dialect::baps::ast::{Expression, Interpolation, Move, Name, StatementKind, Until};
 use crate::dialect::baps::lex::Kind;
 use crate::dialect::baps::words::Keyword;
-use super::expression::relation;
-use super::{Parsed, Parser};
 
 impl Parser<'_> {
     /// The statement that `keyword` has begun, or `None` if it begins none.

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::{Parsed, Parser};
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::dialect::baps::ast::{ExpressionKind, Name};
 use crate::dialect::baps::codes;
 use crate::dialect::baps::lex::{self, Kind, Token};
 use crate::dialect::baps::words::{Language, fold};
-use super::{Parsed, Parser};
-use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::{FileId, Sources, Span};
 
 pub const POINT_FILE_HEADING: &str = "TAKTC_POINTS 1";
@@ -56,7 +56,9 @@ fn refuse_heading(line: &[Token], sources: &Sources) -> Option<Diagnostic> {
         }
         _ => (
             "this is not a point file of taktc, and those of the control cannot be read".into(),
-            format!("write the line `{POINT_FILE_HEADING}`, then a line such as `corner = (100, 0, 50)` for each point"),
+            format!(
+                "write the line `{POINT_FILE_HEADING}`, then a line such as `corner = (100, 0, 50)` for each point"
+            ),
         ),
     };
     Some(Diagnostic::new(codes::POINT_FILE, line[0].span, message).help(help))

@@ -1,10 +1,10 @@
 //! Statements, apart from those of [`super::movement`].
 
+use super::{Failed, Parsed, Parser};
+use crate::diagnostic::Diagnostic;
 use crate::dialect::baps::ast::{Expression, FileOperation, Statement, StatementKind, Until};
 use crate::dialect::baps::lex::Kind;
 use crate::dialect::baps::words::{Keyword, Standard};
-use super::{Failed, Parsed, Parser};
-use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
 impl Parser<'_> {
@@ -88,7 +88,8 @@ impl Parser<'_> {
             return Ok(StatementKind::Label(name));
         }
         if matches!(Standard::find_in_either(&name.key), Some(Standard::LimitMin | Standard::LimitMax)) {
-            let has_kinematic = matches!(self.ahead(1).kind, Kind::Open | Kind::At | Kind::Name) && !self.ahead(1).starts_line;
+            let has_kinematic =
+                matches!(self.ahead(1).kind, Kind::Open | Kind::At | Kind::Name) && !self.ahead(1).starts_line;
             let kinematic = if has_kinematic { self.name_on_this_line() } else { None };
             return Ok(StatementKind::Limit { limit: name, kinematic, point: self.expression()? });
         }
@@ -211,7 +212,8 @@ impl Parser<'_> {
         // 18.10 has `WRITE_END, VALUES`.
         self.eat(Kind::Comma);
         let file = self.name()?;
-        let has_line = matches!(operation, FileOperation::ReadBegin | FileOperation::WriteBegin) && self.eat(Kind::Comma);
+        let has_line =
+            matches!(operation, FileOperation::ReadBegin | FileOperation::WriteBegin) && self.eat(Kind::Comma);
         Ok(StatementKind::File { operation, file, line: has_line.then(|| self.expression()).transpose()? })
     }
 
