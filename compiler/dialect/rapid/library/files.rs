@@ -41,5 +41,7 @@ pub const FILES: &[(&str, &str)] = files! {
     "messages.sys"
     "system.sys"
     "egm.sys"
+    "force_control.sys"
+    "welding_cell.sys"
     "options.sys"
 };

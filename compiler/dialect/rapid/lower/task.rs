@@ -36,8 +36,16 @@ impl Unit<'_> {
     }
 
     fn call_event_routines(&mut self, b: &mut Builder<'_>, task: &model::Task, events: &[Event]) {
-        for event in events {
-            task.event_routines.iter().filter(|it| it.0 == *event).for_each(|it| self.call_plainly(b, it.1));
+        let announce = |b: &mut Builder<'_>, number: i32| {
+            let number = b.i32(number);
+            b.native("set_running_event", &[number]);
+        };
+        for &event in events {
+            for &(_, routine) in task.event_routines.iter().filter(|it| it.0 == event) {
+                announce(b, event.number());
+                self.call_plainly(b, routine);
+                announce(b, 0);
+            }
         }
     }
 

@@ -98,6 +98,21 @@ pub(super) enum Event {
     Stop,
 }
 
+impl Event {
+    /// Its `event_type`.
+    pub fn number(self) -> i32 {
+        match self {
+            Self::PowerOn => 1,
+            Self::Start => 2,
+            Self::Stop => 3,
+            Self::QuickStop => 4,
+            Self::Restart => 5,
+            Self::Reset => 6,
+            Self::Step => 7,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Signal {
     pub name: String,

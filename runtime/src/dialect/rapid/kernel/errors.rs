@@ -35,6 +35,7 @@ pub const NATIVES: &[Native] = crate::natives![
     skip_warning,
     reset_retry_count,
     remaining_retries,
+    running_handler,
     pass_to_user,
     exit_task,
     exit_cycle,
@@ -395,6 +396,11 @@ fn raise_booked(controller: &mut Controller, name: Ref<Str>, message: Ref<Str>) 
 
 fn skip_warning(controller: &mut Controller) {
     errors(controller).handlings.last_mut().into_iter().for_each(|handling| handling.is_logged = false);
+}
+
+/// A `handler_type`.
+fn running_handler(controller: &mut Controller) -> i32 {
+    errors(controller).handlings.last().map_or(0, |handling| if handling.flight == Flight::Fresh { 2 } else { 3 })
 }
 
 fn reset_retry_count(controller: &mut Controller) {

@@ -9,6 +9,7 @@ use super::{give, read_text, write_text};
 use crate::controller::{Awaited, Controller, Fault, TaskId, Waited};
 use crate::data::{DataTypeId, Shape, same_name};
 use crate::dialect::rapid::error;
+use crate::dialect::rapid::kernel::interrupts;
 use crate::dialect::rapid::setup::Setup;
 use crate::dialect::rapid::types::{Any, Str};
 use crate::native::{Address, Native, Ref, Text};
@@ -17,6 +18,7 @@ pub const NATIVES: &[Native] = crate::natives![
     rmq_find_slot,
     rmq_get_slot_name,
     rmq_send_message,
+    order_on_message,
     rmq_await_message,
     rmq_get_message,
     rmq_get_msg_data,
@@ -111,6 +113,44 @@ fn rmq_send_message(
         );
     }
     queue.push_back((envelope, data.address.array(size).to_vec()));
+    let image = controller.image.clone();
+    let is_for = |order: &&Order| {
+        order.task == receiver
+            && is_same_type(&image.types, data, Any { ty: order.ty, dimensions: order.dimensions, ..data })
+    };
+    // The variable no longer holds the number once the interrupt has been deleted.
+    let is_live = |order: &&Order| order.variable.get::<f32>() as i32 == order.number;
+    if let Some(order) = controller.part::<Orders>().0.iter().filter(is_live).find(is_for).copied() {
+        interrupts::raise(controller, receiver, order.number);
+    }
+    Ok(())
+}
+
+/// An interrupt for the messages of one type.
+#[derive(Clone, Copy, Hash)]
+struct Order {
+    task: TaskId,
+    ty: DataTypeId,
+    dimensions: [u32; 3],
+    variable: Address,
+    number: i32,
+}
+
+#[derive(Clone, Default, Hash)]
+struct Orders(Vec<Order>);
+
+/// Messages that are waiting already raise the interrupt too, since tasks start in no promised order.
+fn order_on_message(controller: &mut Controller, data: Ref<Any>, variable: Ref<f32>) -> Result<(), Fault> {
+    let (data, task, number) = (data.get(), controller.current_task(), variable.get() as i32);
+    interrupts::order_from_elsewhere(controller, number)?;
+    let orders = &mut controller.part::<Orders>().0;
+    orders.retain(|order| (order.task, order.number) != (task, number));
+    orders.push(Order { task, ty: data.ty, dimensions: data.dimensions, variable: variable.address(), number });
+    let image = controller.image.clone();
+    let suits = |envelope: &Envelope| is_same_type(&image.types, data, envelope.content(Address::NULL));
+    for _ in 0..queue(controller, task).iter().filter(|(envelope, _)| suits(envelope)).count() {
+        interrupts::raise(controller, task, number);
+    }
     Ok(())
 }
 

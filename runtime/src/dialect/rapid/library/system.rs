@@ -16,7 +16,10 @@ pub const NATIVES: &[Native] = crate::natives![
     own_task_number,
     is_motion_task,
     task_is_executing,
+    is_background_task,
     is_in_trap,
+    set_running_event,
+    running_event,
     system_name,
     robot_type,
     read_cfg_data,
@@ -64,6 +67,25 @@ fn is_motion_task(controller: &mut Controller) -> bool {
 fn task_is_executing(controller: &mut Controller, id: Option<Ref<u32>>, name: Option<Ref<Str>>) -> Result<bool, Fault> {
     let task = task(controller, id, name)?;
     Ok(controller.live_tasks().contains(&task) && !controller.task(task).held)
+}
+
+fn is_background_task(controller: &mut Controller, id: Option<Ref<u32>>, name: Option<Ref<Str>>) -> Result<bool, Fault> {
+    let task = task(controller, id, name)?;
+    Ok(controller.task(task).plan.background)
+}
+
+/// The `event_type` of each task that is in an event routine.
+#[derive(Clone, Default, Hash)]
+struct Events(BTreeMap<TaskId, i32>);
+
+fn set_running_event(controller: &mut Controller, event: i32) {
+    let task = controller.current_task();
+    controller.part::<Events>().0.insert(task, event);
+}
+
+fn running_event(controller: &mut Controller) -> i32 {
+    let task = controller.current_task();
+    controller.part::<Events>().0.get(&task).copied().unwrap_or(0)
 }
 
 fn is_in_trap(controller: &mut Controller) -> bool {
