@@ -248,7 +248,8 @@ impl Checker<'_> {
         let parameters = declared.parameters.clone();
         if parameters.len() != operands.len() {
             let names: Vec<&str> = parameters.iter().map(|&id| &*self.checked.variables[id].name).collect();
-            let message = format!("`{}` takes {} arguments, not {}", declared.name, names.len(), operands.len());
+            let plural = if names.len() == 1 { "" } else { "s" };
+            let message = format!("`{}` takes {} argument{plural}, not {}", declared.name, names.len(), operands.len());
             let error = Diagnostic::new(codes::ARGUMENTS, call.span, message).related(declared.span, "declared here");
             return self.fail(error.help(format!("write `{}({})`", declared.name, names.join(", "))));
         }
@@ -258,7 +259,15 @@ impl Checker<'_> {
 
         let mut arguments = Vec::new();
         for (index, operand) in operands.into_iter().enumerate() {
-            let (span, (ty, mode)) = (call.arguments[index].span, self.interface_of(parameters[index]));
+            let (span, (ty, mut mode)) = (call.arguments[index].span, self.interface_of(parameters[index]));
+            // Applications for versions 5 and 6 pass plain values for references.
+            if self.current().settings.old_schema
+                && mode == Mode::Array(1)
+                && !for_task
+                && matches!(operand, Some(Operand::Value(_)))
+            {
+                mode = Mode::Value;
+            }
             let argument = operand.zip(ty).and_then(|(operand, ty)| self.argument(operand, Some(ty), mode, span));
             if let Some(Argument::Element(place) | Argument::Container(place)) = &argument {
                 for &program in &programs {

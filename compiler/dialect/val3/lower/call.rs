@@ -4,7 +4,8 @@ use taktc_runtime::dialect::val3::catalogue::Form;
 
 use super::place::Holder;
 use super::routine::Routine;
-use crate::dialect::val3::tree::{Argument, ProgramCall, ProgramId};
+use crate::dialect::val3::project::Passing;
+use crate::dialect::val3::tree::{Argument, ProgramCall, ProgramId, Role, VariableId};
 use crate::ir::Value;
 
 /// An argument that has been evaluated. How a container is passed depends on the program that gets it.
@@ -23,7 +24,13 @@ impl Routine<'_, '_> {
 
     /// Evaluates the arguments, and lets `enter` use them for each program that the call may mean.
     pub fn for_each_callee(&mut self, call: &ProgramCall, mut enter: impl FnMut(&mut Self, ProgramId, Vec<Value>)) {
-        let passed: Vec<Passed> = call.arguments.iter().map(|argument| self.pass(argument)).collect();
+        let parameters = &self.application.checked.programs[call.programs[0]].parameters;
+        let passed: Vec<Passed> = call
+            .arguments
+            .iter()
+            .zip(parameters)
+            .map(|(argument, &parameter)| self.pass(argument, parameter))
+            .collect();
         let (Some(alias), Some(index)) = (self.switchable_alias(call.alias), call.alias) else {
             let arguments = self.arguments_for(call.programs[0], &passed);
             return enter(self, call.programs[0], arguments);
@@ -49,8 +56,14 @@ impl Routine<'_, '_> {
         self.b.switch_to(done);
     }
 
-    fn pass(&mut self, argument: &Argument) -> Passed {
+    fn pass(&mut self, argument: &Argument, parameter: VariableId) -> Passed {
+        let wants_container = self.application.checked.variables[parameter].role == Role::Parameter(Passing::Container);
         match argument {
+            Argument::Value(expr) if wants_container => {
+                let (value, copy) = (self.expression(expr), self.temporary(expr.ty));
+                self.store(copy, expr.ty, value);
+                Passed::Container(Holder::inline(&mut self.b, copy, &[]))
+            }
             Argument::Value(expr) => Passed::Value(self.expression(expr)),
             Argument::Element(place) => Passed::Value(self.address(place)),
             Argument::Container(place) => Passed::Container(self.container(place)),

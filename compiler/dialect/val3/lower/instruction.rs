@@ -1,5 +1,7 @@
 //! Calls of built-in instructions, by the convention that `stdlib/val3/instructions.txt` describes.
 
+use taktc_runtime::dialect::val3::types::Type as ValueType;
+
 use super::ir_type;
 use super::routine::Routine;
 use crate::dialect::val3::instructions::{Effect, Implementation, Mode, Parameter};
@@ -51,7 +53,14 @@ impl Routine<'_, '_> {
                 None
             }
         };
-        written.map(|(address, ty)| self.load(address, ty)).or(returned)
+        let Some((address, ty)) = written else { return returned };
+        let value = self.load(address, ty);
+        if ty == ValueType::Num {
+            // A move id that stayed here would make each round of a loop a new state for `verify`.
+            let zero = self.b.f64(0.0);
+            self.b.store(address, 0, zero);
+        }
+        Some(value)
     }
 
     fn native_argument(&mut self, argument: &Argument, parameter: &Parameter, values: &mut Vec<Value>) {

@@ -15,11 +15,9 @@ mod statement;
 mod table;
 mod task;
 
-use std::time::Duration;
-
 use cranelift_entity::SecondaryMap;
 use taktc_runtime::dialect::Dialect;
-use taktc_runtime::dialect::val3::catalogue::{APPLICATION_PRIORITY, Form, ModuleId};
+use taktc_runtime::dialect::val3::catalogue::{APPLICATION_PRIORITY, Form, LINE_TIME, ModuleId};
 use taktc_runtime::dialect::val3::types::{MOST_ELEMENTS, Type};
 use taktc_runtime::image::TaskPlan;
 use taktc_runtime::native::TextEncoding;
@@ -29,9 +27,6 @@ use self::plan::Plan;
 use super::project::{Passing, Setup, Workspace};
 use super::tree::{Checked, ProgramId, Role, VariableId};
 use crate::ir::{self, EntryId, FunctionId, Program};
-
-/// The virtual time that a line takes.
-const LINE_TIME: Duration = Duration::from_micros(1);
 
 /// What the programs of one application share while they are lowered.
 struct Application<'a> {
@@ -101,6 +96,7 @@ impl Application<'_> {
         catalogue.arm.is_scara = count("Rs") > count("Rx") || is_named_scara && count("Rx") == 0;
         (catalogue.arm.is_needed, catalogue.arm.model) = (used().any(|instruction| instruction.needs_arm), setup.arm);
         (catalogue.uses_gripper, catalogue.reads_events) = (uses(["open", "close"]), uses(["getIds", "getEvents"]));
+        catalogue.arm.reads_move_ids = used().any(|instruction| instruction.name == "getMoveId");
         // Real applications for version 8.13 pass the manual's limit.
         catalogue.most_elements = if catalogue.modules[0].project.is_from(8, 13) { u32::MAX } else { MOST_ELEMENTS };
         (catalogue.sockets, catalogue.watchdog_s) = (setup.sockets, setup.watchdog_s);

@@ -1,6 +1,7 @@
 //! What the compiler tells the controller about an application: its types, libraries and data.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use bytemuck::bytes_of;
 use serde::{Deserialize, Serialize};
@@ -13,6 +14,8 @@ use crate::image::EntryId;
 
 /// The priority of the tasks that run `start` and `stop` (manual 5.2).
 pub const APPLICATION_PRIORITY: u32 = 10;
+/// The virtual time that a line takes.
+pub const LINE_TIME: Duration = Duration::from_micros(1);
 
 crate::id!(
     /// A project whose programs are compiled in.
@@ -55,6 +58,7 @@ pub struct ArmHints {
     /// As the controller's configuration names it.
     pub model: Option<String>,
     pub is_scara: bool,
+    pub reads_move_ids: bool,
     /// The symbol of a tool that moves name.
     pub tool: Option<u32>,
     /// Some of the targets that are written out in the code.

@@ -95,6 +95,10 @@ fn turn_between(from: DQuat, to: DQuat, fraction: f64) -> DQuat {
     turn.try_normalize().map_or(from, |axis| rotation_about(axis, turn.length().to_degrees() * fraction) * from)
 }
 
+pub(super) fn along_line(start: Pose, end: Pose, fraction: f64) -> Pose {
+    Pose::new(start.position.lerp(end.position, fraction), turn_between(start.rotation, end.rotation, fraction))
+}
+
 fn check_fraction(fraction: f64) -> Result<(), Fault> {
     let outside = || errors::ARGUMENT.fault(format!("the position {fraction} is outside -1 to 2"));
     (-1.0..=2.0).contains(&fraction).then_some(()).ok_or_else(outside)
@@ -102,9 +106,7 @@ fn check_fraction(fraction: f64) -> Result<(), Fault> {
 
 fn interpolate_line(start: Ref<Trsf>, end: Ref<Trsf>, fraction: f64, result: Ref<Trsf>) -> Result<(), Fault> {
     check_fraction(fraction)?;
-    let (start, end) = (start.get().pose(), end.get().pose());
-    let rotation = turn_between(start.rotation, end.rotation, fraction);
-    result.set(Trsf::of(Pose::new(start.position.lerp(end.position, fraction), rotation)));
+    result.set(Trsf::of(along_line(start.get().pose(), end.get().pose(), fraction)));
     Ok(())
 }
 

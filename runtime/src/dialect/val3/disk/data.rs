@@ -40,9 +40,10 @@ pub fn read_size(node: Node) -> Result<Shape, Malformed> {
     }
     let lengths = |text: &str| {
         let lengths = text.split([' ', ',']).filter(|part| !part.is_empty()).map(|part| part.parse().ok());
-        Shape::array(&lengths.collect::<Option<Vec<u32>>>()?)
+        // Path generators write the size 0 for an array that they do not use.
+        Shape::array(&lengths.map(|length: Option<u32>| Some(length?.max(1))).collect::<Option<Vec<_>>>()?)
     };
-    Ok(xml::parsed(node, "size", "one to three lengths of at least 1", lengths)?.unwrap_or(Shape::SINGLE))
+    Ok(xml::parsed(node, "size", "one to three lengths", lengths)?.unwrap_or(Shape::SINGLE))
 }
 
 fn variable(node: Node) -> Result<Data, Malformed> {

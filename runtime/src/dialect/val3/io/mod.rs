@@ -43,7 +43,7 @@ pub(super) fn address_of(controller: &mut Controller, ty: Type, link: Link) -> S
 
 /// The last part of a physical address: `valve1` of `ValveIO\valve1`.
 fn short_name(address: &str) -> &str {
-    address.rsplit('\\').next().unwrap_or(address)
+    address.rsplit(['\\', '/']).next().unwrap_or(address)
 }
 
 fn not_linked(table: &str) -> Fault {

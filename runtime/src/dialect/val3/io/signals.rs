@@ -77,7 +77,7 @@ fn sounds_like_output(name: &str) -> bool {
 
 pub(super) fn link(controller: &mut Controller, ty: Type, address: &str, naming: Naming) -> Link {
     // The controller's own boards are written with and without their names.
-    let lower = address.to_lowercase();
+    let lower = address.to_lowercase().replace('/', "\\");
     let key = ["valveio\\", "fastio\\"].iter().find_map(|board| lower.strip_prefix(board)).unwrap_or(&lower);
     let Wiring { wires, by_address } = wiring(controller);
     let link = *by_address.entry(key.into()).or_insert_with(|| {

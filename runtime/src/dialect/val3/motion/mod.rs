@@ -67,13 +67,23 @@ struct Motion {
     is_hibernating: bool,
     connects_by_itself: bool,
     next_id: i64,
-    /// Pairs of the planner's id and the program's, from which the two count in step.
-    ids: VecDeque<(MoveId, i64)>,
+    ids: VecDeque<IdRun>,
+    /// Only then are the ids part of the state for `verify`.
+    reads_ids: bool,
+}
+
+/// Moves whose ids in the planner and in the program count in step.
+#[derive(Clone, Copy)]
+struct IdRun {
+    planned: MoveId,
+    first: i64,
+    count: i64,
 }
 
 impl Hash for Motion {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         (self.is_stopped, self.is_off, self.is_hibernating, self.connects_by_itself).hash(hasher);
+        self.reads_ids.then_some(self.next_id).hash(hasher);
     }
 }
 
@@ -92,15 +102,17 @@ fn robot_of(controller: &Controller) -> &Robot {
 /// Gives the planner a move that has the program's id `id`.
 fn send(controller: &mut Controller, order: &Order, id: i64) -> Result<(), Fault> {
     let planned = order.queue(controller)?;
-    let is_in_step = |&(first, number): &(MoveId, i64)| (planned.0 - first.0) as i64 == id - number;
-    if !motion(controller).ids.back().is_some_and(is_in_step) {
-        let reached = controller.arm(ARM).progress().0;
-        let ids = &mut motion(controller).ids;
-        while ids.get(1).is_some_and(|(first, _)| first.0 as f64 <= reached) {
-            ids.pop_front();
-        }
-        ids.push_back((planned, id));
+    let is_in_step = |run: &&mut IdRun| (planned.0 - run.planned.0) as i64 == run.count && id == run.first + run.count;
+    if let Some(run) = motion(controller).ids.back_mut().filter(is_in_step) {
+        run.count += 1;
+        return Ok(());
     }
+    let reached = controller.arm(ARM).progress().0;
+    let ids = &mut motion(controller).ids;
+    while ids.get(1).is_some_and(|run| run.planned.0 as f64 <= reached) {
+        ids.pop_front();
+    }
+    ids.push_back(IdRun { planned, first: id, count: 1 });
     Ok(())
 }
 
@@ -252,8 +264,8 @@ fn is_empty(controller: &mut Controller) -> bool {
 fn get_move_id(controller: &mut Controller) -> Result<f64, Fault> {
     let (is_empty, reached) = (is_empty(controller), controller.arm(ARM).progress().0);
     let Motion { ids, next_id, .. } = motion(controller);
-    let id = match ids.iter().rfind(|(first, _)| first.0 as f64 <= reached).or(ids.front()) {
-        Some((first, number)) if !is_empty => *number as f64 + (reached - first.0 as f64).max(0.0),
+    let id = match ids.iter().rfind(|run| run.planned.0 as f64 <= reached).or(ids.front()) {
+        Some(run) if !is_empty => run.first as f64 + (reached - run.planned.0 as f64).clamp(0.0, run.count as f64),
         _ => *next_id as f64,
     };
     if id >= LAST_MOVE_ID as f64 {

@@ -7,6 +7,7 @@ use taktc_motion::{
 use super::{ARM, payload, position, unit_mm};
 use crate::controller::{Controller, Fault};
 use crate::dialect::val3::errors::{self, Error};
+use crate::dialect::val3::geometry;
 use crate::dialect::val3::values::{Config, Mdesc, Tool};
 
 /// The most that a descriptor may ask, in per cent of the nominal speed or acceleration.
@@ -97,7 +98,33 @@ impl Order {
             _ => End::Blend(Zone::leave_and_reach(mdesc.leave * unit, mdesc.reach * unit)),
         };
         let order = shape.map(|shape| Move { frames, speed, acceleration, end, payload_kg, ..Move::new(shape) });
-        let queued = order.and_then(|order| controller.queue_move(ARM, &order));
+        let queued = order.and_then(|order| match controller.queue_move(ARM, &order) {
+            Err(error @ MotionError::Singularity { .. }) => {
+                let turned = wrist_turned_for(controller, &order).ok_or(error)?;
+                controller.queue_move(ARM, &Move { shape: Shape::Joint(turned), end: End::Stop, ..order.clone() })?;
+                controller.queue_move(ARM, &order)
+            }
+            queued => queued,
+        });
         queued.map_err(|error| refusal(controller, error, matches!(to, Destination::Joints(_))))
     }
+}
+
+/// A stretched wrist can only leave along a line after axes 4 and 6 have turned against each other, which does not
+/// move the tool. Gives the joints after that turn, if the move is such a line.
+fn wrist_turned_for(controller: &mut Controller, order: &Move) -> Option<Joints> {
+    const STRETCHED_DEG: f64 = 0.01;
+    const FIRST_STEP: f64 = 1e-3;
+    let planner = controller.arm(ARM);
+    let (robot, mut joints) = (planner.robot(), *planner.end_joints());
+    let Shape::Line(target) = &order.shape else { return None };
+    if robot.arm_axes() != 6 || joints[4].abs() > STRETCHED_DEG {
+        return None;
+    }
+    let start = robot.forward(&joints) * order.frames.tool;
+    let step = geometry::along_line(start, target.pose, FIRST_STEP);
+    let turn = robot.inverse(&order.frames.flange(&step), &joints, &target.posture).ok()?[3] - joints[3];
+    joints[3] += turn;
+    joints[5] -= turn;
+    Some(joints)
 }

@@ -20,6 +20,7 @@ pub fn start(controller: &mut Controller) -> Result<(), Refusal> {
     let catalogue = library::catalogue(controller).clone();
     motion(controller).unit_mm =
         if catalogue.modules[ModuleId::APPLICATION.index()].project.inches { INCH_MM } else { 1.0 };
+    motion(controller).reads_ids = catalogue.arm.reads_move_ids;
     let Some(hints) = Some(&catalogue.arm).filter(|hints| hints.is_needed) else { return Ok(()) };
     let named = hints.model.as_deref().and_then(shipped_model);
     let wish = RobotWish {
@@ -35,7 +36,7 @@ pub fn start(controller: &mut Controller) -> Result<(), Refusal> {
     Ok(())
 }
 
-/// `tx2_40-S3` is the model `tx2-40`, and the long arm `tx90l-S1` is nearest to `tx90`.
+/// `tx2_40-S3` is the model `tx2-40`, and a variant such as `tx200pv-S1` is nearest to `tx200`.
 fn shipped_model(arm_type: &str) -> Option<String> {
     let name = arm_type.split('-').next()?.to_lowercase();
     [&name, name.trim_end_matches(char::is_alphabetic)]

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::{running, task_mut, tasks};
 use crate::controller::{Awaited, Controller, Fault, TaskId, TimerAction};
+use crate::dialect::val3::catalogue::LINE_TIME;
 use crate::dialect::val3::errors;
 use crate::native::{Address, Native};
 use crate::time::Time;
@@ -97,7 +98,7 @@ pub(super) fn restart(controller: &mut Controller) {
     period.overrun_flag.set(u8::from(std::mem::take(&mut period.has_overrun)));
     let id = controller.current_task();
     cancel_limit(controller, id);
-    controller.schedule(now + controller.image.statement_time * (MOST_LINES + 1), ON_LIMIT, id.0.into());
+    controller.schedule(now + LINE_TIME * (MOST_LINES + 1), ON_LIMIT, id.0.into());
 }
 
 /// Comes before each suspension in a wait.
