@@ -48,7 +48,7 @@ fn remedies(dialect: Dialect) -> (&'static str, &'static str) {
             "blend it, and use open() or close(), or test getMoveId()",
         ),
         Dialect::Baps => {
-            ("pass it with VIA in place of TO", "pass it with VIA, and set the output in a PARALLEL branch")
+            ("pass it with VIA in place of TO, under PROGR_SLOPE", "pass it with VIA, and use special function 1")
         }
         Dialect::Sympas => {
             ("spool it with the next move, and give it a target velocity", "spool the moves and the output")

@@ -4,7 +4,9 @@ use taktc_runtime::dialect::baps::PRIORITIES;
 
 use super::{Checker, Meaning};
 use crate::dialect::baps::ast::{self, Name, StatementKind as Written};
-use crate::dialect::baps::checked::{Expression, Service, Statement, StatementKind, Type};
+use crate::dialect::baps::checked::{
+    Expression, ExpressionKind, LabelId, Service, Statement, StatementKind, Type, Until,
+};
 use crate::dialect::baps::codes;
 use crate::dialect::baps::words::{Keyword, Standard};
 use crate::source::Span;
@@ -15,9 +17,38 @@ pub(super) fn loops_for_ever(body: &[ast::Statement]) -> bool {
     last.is_some_and(|last| matches!(last.kind, Written::Jump(_) | Written::Repeat { count: None, .. }))
 }
 
+/// `label: IF condition THEN JUMP label` only waits. As a wait it costs nothing, and one that is hopeless is reported.
+fn poll_as_wait(Statement { kind, span }: Statement, label: LabelId) -> Statement {
+    let repeats = |statement: &Statement| matches!(statement.kind, StatementKind::Jump(to) if to == label);
+    let (condition, rest) = match kind {
+        StatementKind::If { mut arms, otherwise } if arms.len() == 1 && repeats(&arms[0].2) => {
+            let condition = Expression { kind: ExpressionKind::Not(arms.remove(0).0.into()), ty: Type::Binary };
+            (condition, otherwise.map(|rest| *rest))
+        }
+        StatementKind::If { mut arms, otherwise: Some(other) } if arms.len() == 1 && repeats(&other) => {
+            let (condition, _, rest) = arms.remove(0);
+            (condition, Some(rest))
+        }
+        kind => return Statement { kind, span },
+    };
+    let wait = StatementKind::WaitUntil { until: Until { condition, error: None }, max_time: None };
+    Statement {
+        kind: StatementKind::Compound([Statement { kind: wait, span }].into_iter().chain(rest).collect()),
+        span,
+    }
+}
+
 impl Checker<'_> {
     pub(super) fn statements(&mut self, statements: &[ast::Statement]) -> Vec<Statement> {
-        statements.iter().map(|statement| self.statement(statement)).collect()
+        let mut checked: Vec<Statement> = Vec::with_capacity(statements.len());
+        for statement in statements {
+            let statement = self.statement(statement);
+            checked.push(match checked.last() {
+                Some(&Statement { kind: StatementKind::Label(label), .. }) => poll_as_wait(statement, label),
+                _ => statement,
+            });
+        }
+        checked
     }
 
     pub(super) fn statement(&mut self, statement: &ast::Statement) -> Statement {

@@ -220,7 +220,8 @@ impl<'a> Parser<'a> {
 
     fn expected(&mut self, what: &str) -> Failed {
         let token = self.peek();
-        let shown: String = self.text(token).chars().take(30).flat_map(char::escape_debug).collect();
+        let visible = |c: char| if c == '"' { c.to_string() } else { c.escape_debug().to_string() };
+        let shown: String = self.text(token).chars().take(30).map(visible).collect();
         let found = match token.kind {
             Kind::End => self.end_name.into(),
             Kind::Text => "a text".into(),

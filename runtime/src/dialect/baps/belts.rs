@@ -73,14 +73,17 @@ fn change_speed(controller: &mut Controller, signal: SignalId, _: f64) {
     let speed_mm_s = controller.state.signals.get(signal).clamp(-Wiring::FASTEST_MM_S, Wiring::FASTEST_MM_S);
     let belt = &mut controller.part::<Belts>().0[index];
     *belt = Belt { speed_mm_s, counted_mm: belt.counter(now), since: now, ..*belt };
-    let velocity = belt.direction * speed_mm_s;
-    for id in (0..setup.kinematics.len()).map(KinematicId::from_index) {
-        let (arm, followed) = (motion::arm(id), kinematic(controller, id).belt);
-        if let Some(drift) =
-            controller.arms()[arm.index()].drift.filter(|_| followed == Some(BeltId::from_index(index)))
-        {
-            let offset = drift.offset_at(now.seconds());
-            controller.set_drift(arm, Some(Drift { offset, velocity, since: now.seconds() }));
+    carry_followers(controller, BeltId::from_index(index), 0.0);
+}
+
+/// Gives the kinematics that follow a belt its speed, and moves them by as much as it has skipped.
+fn carry_followers(controller: &mut Controller, belt_id: BeltId, skipped_mm: f64) {
+    let (since, belt) = (controller.now().seconds(), controller.part::<Belts>().0[belt_id.index()]);
+    for id in (0..setup(controller).kinematics.len()).map(KinematicId::from_index) {
+        let (arm, follows) = (motion::arm(id), kinematic(controller, id).belt == Some(belt_id));
+        if let Some(drift) = controller.arms()[arm.index()].drift.filter(|_| follows) {
+            let offset = drift.offset_at(since) + belt.direction * skipped_mm;
+            controller.set_drift(arm, Some(Drift { offset, velocity: belt.direction * belt.speed_mm_s, since }));
         }
     }
 }
@@ -133,6 +136,7 @@ fn wait_for_belt(
     }
     let declared = &setup(controller).belts[id.index()];
     if limit.is_finite() && controller.assume(&[declared.speed]) {
+        carry_followers(controller, id, limit - belt.counter(now));
         return set_counter(controller, id, limit).map(|()| Waited::Over);
     }
     let name = &declared.names[0];

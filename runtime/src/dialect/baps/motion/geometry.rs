@@ -71,7 +71,11 @@ impl Geometry {
             Kinematics::Scara(_) => 1,
             Kinematics::SixAxis(_) => 3,
         };
-        self.tool = Pose::new(DVec3::from_slice(values), rotation(&values[3..][..angles]));
+        // The tool's z is its direction of action, and that of a SCARA is downwards.
+        let is_upside_down = self.is_scara() && (self.mounting() * DVec3::Z).z > 0.0;
+        let flip = rotation_about(DVec3::X, if is_upside_down { 180.0 } else { 0.0 });
+        let turn = flip * rotation(&values[3..][..angles]) * flip.conjugate();
+        self.tool = Pose::new(flip * DVec3::from_slice(values), turn);
     }
 
     pub fn frames(&self) -> Frames {

@@ -141,9 +141,20 @@ fn prepare(controller: &mut Controller, order: Order, points: [Ref<f32>; 2]) -> 
         }
     }
     let queued = queue(controller, id, &planned, &spots[2], is_ptp)?;
+    if let Some(seconds) = planned.speed.duration {
+        note_overrun(controller, id, queued, seconds);
+    }
     let sequence = Sequence { site: controller.site(), is_ptp, braking_mm_s2: planned.acceleration.braking_mm_s2 };
     kinematic(controller, id).sequence = passes.then_some(sequence);
     switching::arm_switches(controller, id, queued, is_ptp).map(|()| true)
+}
+
+/// Tells if the acceleration or the axes keep a block from taking the time T.
+fn note_overrun(controller: &mut Controller, id: KinematicId, queued: MoveId, seconds: f64) {
+    let planner = controller.arm(arm(id));
+    if planner.time_of(queued.at(1.0)) - planner.now() > 1.01 * seconds + LATEST_HANDOVER_S {
+        controller.note("this block takes longer than its time T; raise the acceleration A, which is 10 at power-on");
+    }
 }
 
 /// The length of a move, as the next of the planner's.

@@ -69,7 +69,11 @@ fn task_is_executing(controller: &mut Controller, id: Option<Ref<u32>>, name: Op
     Ok(controller.live_tasks().contains(&task) && !controller.task(task).held)
 }
 
-fn is_background_task(controller: &mut Controller, id: Option<Ref<u32>>, name: Option<Ref<Str>>) -> Result<bool, Fault> {
+fn is_background_task(
+    controller: &mut Controller,
+    id: Option<Ref<u32>>,
+    name: Option<Ref<Str>>,
+) -> Result<bool, Fault> {
     let task = task(controller, id, name)?;
     Ok(controller.task(task).plan.background)
 }
