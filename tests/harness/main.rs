@@ -1,6 +1,8 @@
 //! Runs the transcripts and the tests that drive the real binary from Rust. See tests/README.md.
 
+mod baps;
 mod matching;
+mod profiles;
 mod rapid_reference;
 mod rapid_sockets;
 mod report;
@@ -44,6 +46,7 @@ fn main() {
     let name = |path: &Path| path.strip_prefix(root()).unwrap().with_extension("").display().to_string();
     let mut trials: Vec<Trial> =
         paths.into_iter().map(|path| Trial::test(name(&path), move || transcript::test(&path))).collect();
+    trials.extend(baps::trials());
     trials.extend(matching::trials());
     trials.extend(rapid_reference::trials());
     trials.extend(rapid_sockets::trials());

@@ -5,9 +5,8 @@ use std::path::Path;
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::strategy::ValueTree;
-use proptest::test_runner::TestRunner;
 
+use crate::profiles::{profile_time, samples};
 use crate::taktc::{Output, execute, taktc};
 
 pub fn trials() -> Vec<libtest_mimic::Trial> {
@@ -28,19 +27,6 @@ fn run_in(folder: &Path, source: impl AsRef<[u8]>, options: &[&str]) -> Output {
 
 fn run(source: impl AsRef<[u8]>) -> Output {
     run_in(tempfile::tempdir().unwrap().path(), source, &[])
-}
-
-/// The same values in every run.
-fn samples<T>(strategy: impl Strategy<Value = T>, count: usize) -> Vec<T> {
-    let mut runner = TestRunner::deterministic();
-    (0..count).map(|_| strategy.new_tree(&mut runner).unwrap().current()).collect()
-}
-
-/// The time of a trapezoid or a triangle between two velocities that it can reach.
-fn profile_time(length: f64, [entry, top, exit]: [f64; 3], acceleration: f64) -> f64 {
-    let peak = (acceleration * length + (entry * entry + exit * exit) / 2.0).sqrt().min(top);
-    let ramps = (2.0 * peak * peak - entry * entry - exit * exit) / (2.0 * acceleration);
-    (2.0 * peak - entry - exit) / acceleration + (length - ramps) / peak
 }
 
 /// Two profiles that meet at a target velocity, as jogs, as lines, and as a spooled line and arc.

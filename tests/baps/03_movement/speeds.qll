@@ -1,0 +1,43 @@
+;;WC_NAMES = X, Y, Z
+PROGRAM speeds
+EXTERNAL: lap(VALUE TEXT: what)
+BEGIN
+;;INT = LINEAR
+MOVE_REL (100, 0, 0)
+lap('power-on')
+V = 100  A = 200
+MOVE_REL (180, 240, 0)
+lap('trapezoid')
+MOVE_REL (0, 0, 8)
+lap('triangle')
+MOVE_REL WITH A = 400, V = 200 EXACT (300, 0, 0), (-300, 0, 0)
+lap('WITH, twice')
+VFACTOR = 200%
+MOVE_REL (300, 0, 0)
+lap('VFACTOR')
+MOVE_REL WITH VFIX = 100 (300, 0, 0)
+lap('VFIX')
+MOVE_REL WITH T = 10 (300, 0, 0)
+lap('T')
+MOVE_REL WITH TFIX = 10 (300, 0, 0)
+lap('TFIX')
+VFACTOR = 1  AFACTOR = 50%
+MOVE_REL (300, 0, 0)
+lap('AFACTOR')
+MOVE_REL WITH AFIX = 200 (300, 0, 0)
+lap('AFIX')
+AFACTOR = 1  DFACTOR = 0.25
+MOVE_REL (300, 0, 0)
+lap('DFACTOR')
+DFACTOR = 1
+MOVE_REL CIRCULAR ((100, 100, 0), (200, 0, 0))
+lap('half circle')
+MOVE_REL PTP (400, 100, 0)
+lap('PTP')
+MOVE_REL PTP WITH V_PTP = 50% (400, 100, 0)
+lap('V_PTP')
+VFACTOR = 5
+MOVE_REL PTP WITH VFIX_PTP = 0.1 (400, 100, 0)
+lap('VFIX_PTP')
+WRITE V, A, V_PTP, VFACTOR
+PROGRAM_END

@@ -1,0 +1,5 @@
+;;WC_NAMES = X, Y, Z
+PROGRAM broken
+BEGIN
+MOVE p1, p2, p3, p4, p5
+PROGRAM_END

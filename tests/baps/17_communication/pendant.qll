@@ -1,0 +1,18 @@
+PROGRAM pendant
+INTEGER: k, m
+REAL: r
+TEXT: name
+CHAR: key
+BINARY: b
+BEGIN
+WRITE PHG, 2, 'ND VALUE=', 0.123
+WRITE 999999.0, -1.5, 99.99999, 0.000004, 12345.67
+READ k, m
+READ PHG, name
+READ r
+READ key
+READ b
+READ spot
+WRITE MCP, k + m, name, r, key, b
+WRITE spot + (0, 0, 1)
+PROGRAM_END

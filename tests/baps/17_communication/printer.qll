@@ -1,0 +1,4 @@
+PROGRAM printer
+BEGIN
+WRITE V24_2, 'parts: ', 12
+PROGRAM_END

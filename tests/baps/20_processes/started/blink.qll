@@ -1,0 +1,8 @@
+;;PROCESS_KIND = PERMANENT
+PROGRAM blink
+BEGIN
+again:
+WAIT 1
+WRITE 'blink'
+JUMP again
+PROGRAM_END

@@ -1,0 +1,6 @@
+PROGRAM slow
+BEGIN
+WRITE 'slow begins'
+WAIT 5
+WRITE 'slow outlives main'
+PROGRAM_END

@@ -1,0 +1,4 @@
+PROGRAM urgent
+BEGIN
+WRITE 'urgent'
+PROGRAM_END

@@ -1,0 +1,1 @@
+OUTPUT: 3 = lamp

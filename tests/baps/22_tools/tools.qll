@@ -1,0 +1,12 @@
+;;WC_NAMES = X, Y, Z, C
+PROGRAM tools
+INTEGER: fault
+BEGIN
+TOOL long
+WRITE POS
+MOVE (300, 100, -150, 90)
+TOOL off
+WRITE POS
+IF fault = 1 THEN TOOL short
+IF fault = 2 THEN TOOL unknown
+PROGRAM_END

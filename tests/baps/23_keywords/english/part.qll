@@ -1,0 +1,1 @@
+INTEGER: n

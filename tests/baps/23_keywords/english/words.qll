@@ -1,0 +1,54 @@
+;;CONTROL = RHO3
+;;KINEMATICS: (1 = arm)
+;;arm.JC_NAMES = A1, A2, A3
+;;arm.WC_NAMES = X, Y, Z
+;;DEBUGINFO -
+;;WARNING +
+PROGRAM words
+;;INCLUDE part
+EXTERNAL: other
+SPC_FCT: 24 = clock(INTEGER: ms)
+INPUT: 1 = ready
+OUTPUT REAL: 201 = valve
+BELT: 501 = feed
+FILE: log
+SEMAPHORE: lock
+BINARY: b
+CHAR: c
+TEXT: line
+DEF POINT: p
+JC_POINT: @j
+ARRAY [1..2] REAL: r
+BEGIN
+;;INT = CIRCULAR
+VFIX = 100  AFIX = 1000  VFIX_PTP = 0.5  VFACTOR = 1  AFACTOR = 1  DFACTOR = 1
+REF_PNT (1, 2, 3)
+TOOL tip
+LIMIT_MIN = (-500, -500, -500)  LIMIT_MAX = (500, 500, 500)
+PROGR_SLOPE
+MOVE VIA ((10, 10, 0), (20, 0, 0)) TO ((30, -10, 0), (40, 0, 0))
+BLOCK_SLOPE
+LIMIT_OFF
+MOVE_REL LINEAR WITH TFIX = 1 APPROX (5, 0, 0) EXACT (5, 0, 0)
+@j = JC(POS) + @POS  p = WC(@j)
+MOVE PTP UNTIL ready = 1 ERROR b = 1 TO p
+MOVE CIRCULAR ((90, 10, 0), (80, 0, 0))
+SYNC feed  SYNCHRON feed  SYNCHRON_END feed
+WAIT UNTIL ready MAX_TIME = 1 ERROR JUMP late
+PAUSE
+late:
+RPT 2 TIMES n = n + 1  r[n] = SQRT(n) RPT_END
+IF b AND NOT ready OR b THEN BEGIN c = 'y' END ELSE HALT
+PARALLEL valve = 1 ALSO EXCLUSIVE lock add(3, n) EXCLUSIVE_END PARALLEL_END
+START other PRIO = 120  STOP other
+WRITE_BEGIN log  WRITE log, ROUND(r[2]), TRUNC(2.9) MOD 3  CLOSE log  WRITE_END log  CLOSE log
+READ_BEGIN log  READ log, line
+WRITE MCP, line, ' ', END_OF_FILE(log), c, n, POS
+clock(n)  WRITE n
+PROGRAM_END
+
+SUBROUTINE add(VALUE INTEGER: k INTEGER: sum)
+BEGIN
+sum = sum + k
+RETURN
+SUB_END

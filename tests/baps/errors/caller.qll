@@ -1,0 +1,8 @@
+;;PROCESS_KIND = PERMANENT
+PROGRAM caller
+EXTERNAL: absent, faults(VALUE INTEGER: n)
+EXTERNAL faults: secret
+BEGIN
+absent
+MOVE (1, 2, 3)
+PROGRAM_END

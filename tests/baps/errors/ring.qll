@@ -1,0 +1,5 @@
+PROGRAM ring
+;;INCLUDE ringpart
+;;INCLUDE absent
+BEGIN
+PROGRAM_END

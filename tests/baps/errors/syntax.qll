@@ -1,0 +1,16 @@
+;;SPEED = 3
+PROGRAM syntax
+INTEGER i
+ARRAY [5..1] REAL: list
+BEGIN
+i := 1
+i = 2 * -1
+IF i = 10 AND j = 50 THEN HALT
+WRITE "text"
+WRITE 'open
+WARTE 1
+MOVE LINEAR TO
+REAL: late
+;;JC_NAMES = A1
+RPT 3 TIMES
+PROGRAM_END
