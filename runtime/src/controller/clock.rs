@@ -127,8 +127,7 @@ impl Controller {
     }
 
     fn must_yield(&self) -> bool {
-        // A loop that calls natives has its budget renewed for ever, and would never see Ctrl-C.
-        self.state.ending.is_some() || self.host.ending().is_some() || self.state.tasks.must_yield(self.now())
+        self.state.ending.is_some() || self.state.tasks.must_yield(self.now())
     }
 
     fn statements_until_due(&self) -> u64 {
