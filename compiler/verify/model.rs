@@ -110,10 +110,12 @@ impl<'p> Model<'p> {
         mark::TASKS & !ready | if self.clock() == Clock::Stands { mark::TIME } else { 0 }
     }
 
-    /// `letter` is that of the present state. Gives [`mark::PROGRESS`] if a statement ran.
+    /// `letter` is that of the present state. Gives the marks that the action itself earns.
     pub fn perform(&mut self, action: &Action, letter: Letter) -> u32 {
         self.interpreter.monitor.begin(&self.controller, letter);
-        if self.controller.perform(action, &mut self.interpreter) { mark::PROGRESS } else { 0 }
+        let progress = if self.controller.perform(action, &mut self.interpreter) { mark::PROGRESS } else { 0 };
+        let has_overtaken = std::mem::take(&mut self.controller.exploration().has_overtaken);
+        if has_overtaken && matches!(action, Action::Change(..)) { mark::STORM } else { progress }
     }
 
     /// Takes each action but [`Action::Advance`] from the present state, of which `from` is a snapshot, and shows
@@ -137,9 +139,9 @@ impl<'p> Model<'p> {
                 if std::mem::replace(&mut is_changed, true) {
                     self.restore(from);
                 }
-                let progress = self.perform(&action, letter);
+                let earned = self.perform(&action, letter);
                 let next = self.controller.exploration().next_choices();
-                visit(self, &action, marks | own | progress)?;
+                visit(self, &action, marks | own | earned)?;
                 let (Action::Run(_, choices), Some(next)) = (&mut action, next) else { break };
                 *choices = next;
             }

@@ -99,8 +99,9 @@ impl Product {
 
     /// A run into a loop of `usable` edges that bears all the `required` marks.
     fn lasso(&self, usable: impl Fn(NodeId, &Edge<u64>) -> bool, required: u64) -> Option<Run> {
-        let components = self.graph.components(0..self.graph.closed_nodes(), &usable);
-        let accepting = components.bearing(&self.graph, &usable, required);
+        let usable = |from, edge: &Edge<u64>| edge.marks & u64::from(mark::STORM) == 0 && usable(from, edge);
+        let components = self.graph.components(0..self.graph.closed_nodes(), usable);
+        let accepting = components.bearing(&self.graph, usable, required);
         accepting.contains(&true).then_some(())?;
         let (start, prefix) = self.graph.shortest_way_to(&self.starts, |node| accepting[components.of(node)])?;
         let entry = prefix.last().map_or(start, |edge| edge.to);

@@ -8,10 +8,13 @@ pub mod mark {
     /// Time passes, or nothing waits for it to.
     pub const TIME: u32 = 1;
     /// One bit for each task: it takes the step, or could not.
-    pub const TASKS: u32 = (1 << 29) - 2;
+    pub const TASKS: u32 = (1 << 28) - 2;
     pub const MOST_TASKS: usize = TASKS.count_ones() as usize;
     /// A run is fair if it bears each of these again and again: no task and no timer is passed over for ever.
     pub const FAIR: u32 = TIME | TASKS;
+    /// An input raises an interrupt before the task is done with the last. No fair run does so for ever, or any
+    /// program with an interrupt could be starved.
+    pub const STORM: u32 = 1 << 28;
     /// A ready task takes a step, in no time.
     pub const STEP: u32 = 1 << 29;
     /// A statement runs.

@@ -123,7 +123,9 @@ impl Monitor for Steps<'_> {
         }
         if controller.host.home.uses() + controller.host.sockets.uses() != self.file_uses {
             let place = controller.image.place(controller.site()).unwrap_or_default();
-            controller.exploration().add_gap(format!("{place} uses a file or a socket, which cannot be modelled"));
+            controller.exploration().cut(format!("{place} uses a file or a socket, which cannot be modelled"));
+        }
+        if std::mem::take(&mut controller.exploration().is_cut) {
             self.is_cut = true;
             return Flow::Pause;
         }

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use taktc_runtime::cell::Target;
 use taktc_runtime::controller::{Controller, Event, Observer};
+use taktc_runtime::data::Value;
 use taktc_runtime::exploration::{Action, GRID};
 use taktc_runtime::image::Image;
 use taktc_runtime::outcome::Ending;
@@ -45,21 +46,51 @@ pub enum Happening {
 
 /// What has happened so far. The interpreter's monitor and the controller both add to it.
 #[derive(Clone, Default)]
-pub struct Trail(Rc<RefCell<Vec<(Time, Happening)>>>);
+pub struct Trail {
+    happenings: Rc<RefCell<Vec<(Time, Happening)>>>,
+    shown: Rc<RefCell<Vec<Shown>>>,
+}
+
+/// Data whose changes are told.
+struct Shown {
+    name: String,
+    target: Target,
+    last: Option<Value>,
+}
 
 impl Trail {
+    /// Also tells the changes of those `names` that are data.
+    fn showing(controller: &Controller, names: &[String]) -> Self {
+        let shown = |name: &String| {
+            let target = Target::find_one(controller, name).ok().filter(|target| matches!(target, Target::Data(_)))?;
+            Some(Shown { name: name.clone(), last: target.get(controller), target })
+        };
+        Self { shown: Rc::new(RefCell::new(names.iter().filter_map(shown).collect())), ..Self::default() }
+    }
+
     pub fn add(&self, controller: &Controller, happening: Happening) {
-        self.0.borrow_mut().push((controller.now(), happening));
+        self.happenings.borrow_mut().push((controller.now(), happening));
+    }
+
+    fn add_data_changes(&self, controller: &Controller) {
+        for Shown { name, target, last } in self.shown.borrow_mut().iter_mut() {
+            let now = target.get(controller);
+            if let Some(value) = now.as_ref().filter(|_| now != *last) {
+                self.add(controller, Happening::Change { name: name.clone(), value: value.to_string() });
+            }
+            *last = now;
+        }
     }
 
     pub fn add_statement(&self, controller: &Controller, site: SiteId) {
+        self.add_data_changes(controller);
         let task = controller.task(controller.current_task()).plan.name.clone();
         self.add(controller, Happening::Statement { task, site });
     }
 
     /// An input that gets its value as it is read changed just before the statement that reads it.
     fn put_input_first(&self, step_start: usize) {
-        let step = &mut self.0.borrow_mut()[step_start..];
+        let step = &mut self.happenings.borrow_mut()[step_start..];
         let statement = step.iter().rposition(|(_, happening)| matches!(happening, Happening::Statement { .. }));
         let input = step.iter().rposition(|(_, happening)| matches!(happening, Happening::Input { .. }));
         if let Some((statement, input)) = statement.zip(input).filter(|(statement, input)| statement < input) {
@@ -68,7 +99,7 @@ impl Trail {
     }
 
     pub fn take(&self) -> Vec<(Time, Happening)> {
-        self.0.take()
+        self.happenings.take()
     }
 }
 
@@ -134,32 +165,23 @@ impl Plot {
         mut perform: impl FnMut(&mut Model<'_>, &Action, usize),
     ) -> Story {
         search.rewind();
-        let (model, trail) = (&mut search.model, Trail::default());
+        let model = &mut search.model;
+        let trail = Trail::showing(&model.controller, names);
         model.controller.add_observer(trail.clone());
         model.interpreter.monitor.trail = Some(trail.clone());
         model.controller.exploration().answer = None;
-        let found = names.iter().filter_map(|name| Some((name, Target::find_one(&model.controller, name).ok()?)));
-        let data = found.filter(|(_, target)| matches!(target, Target::Data(_)));
-        let mut shown: Vec<_> = data.map(|(name, target)| (name, target.get(&model.controller), target)).collect();
         for index in 0..=self.actions.len() {
             if self.loop_starts.contains(&index) {
                 trail.add(&model.controller, Happening::Loop);
             }
             let Some(action) = self.actions.get(index) else { break };
-            let step_start = trail.0.borrow().len();
+            let step_start = trail.happenings.borrow().len();
             perform(model, action, index);
             trail.put_input_first(step_start);
             if let Some(answer) = model.controller.exploration().answer.take() {
                 trail.add(&model.controller, Happening::Answer(answer));
             }
-            for (name, last, target) in &mut shown {
-                let now = target.get(&model.controller);
-                if let Some(value) = now.as_ref().filter(|_| now != *last) {
-                    trail
-                        .add(&model.controller, Happening::Change { name: name.to_string(), value: value.to_string() });
-                }
-                *last = now;
-            }
+            trail.add_data_changes(&model.controller);
         }
         model.controller.take_observer::<Trail>();
         model.interpreter.monitor.trail = None;

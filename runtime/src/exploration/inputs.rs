@@ -136,7 +136,7 @@ impl Controller {
     pub fn read_answer(&mut self) -> Option<String> {
         let Some(exploration) = &mut self.exploration else { return self.host.pendant.read_line() };
         if exploration.answers.is_empty() {
-            exploration.add_gap("the program asks the operator; list the `answers` under [verify] in the cell".into());
+            exploration.cut("the program asks the operator; list the `answers` under [verify] in the cell".into());
         }
         // A native that asks again found the answer wrong; the operator then gives no other.
         if exploration.answers.is_empty() || exploration.read.contains(&None) {

@@ -25,6 +25,8 @@ pub const GRID: Duration = Duration::from_millis(1);
 const STOPWATCH_READINGS: u32 = 100;
 /// How time passes for a program that polls a clock which has no horizon.
 const CLOCK_TICK: Duration = Duration::from_millis(10);
+/// How often one interrupt can stand in a queue. An input that changes freely would fill any queue.
+const MOST_QUEUED: usize = 2;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Action {
@@ -58,6 +60,10 @@ pub struct Exploration {
     /// Set by each such read, and cleared by the model checker.
     pub has_read_stopwatch: bool,
     pub has_read_time: bool,
+    /// Set when an interrupt is raised for a task that is still busy with another; cleared likewise.
+    pub has_overtaken: bool,
+    /// Set when the future of the current step cannot be modelled; cleared likewise.
+    pub is_cut: bool,
     /// What the search could not cover, in words for the user.
     pub gaps: Vec<String>,
 }
@@ -73,6 +79,12 @@ impl Exploration {
         self.choices.successor()
     }
 
+    /// Ends the search behind the current step.
+    pub fn cut(&mut self, gap: String) {
+        self.is_cut = true;
+        self.add_gap(gap);
+    }
+
     pub fn add_gap(&mut self, gap: String) {
         if !self.gaps.contains(&gap) {
             self.gaps.push(gap);
@@ -85,6 +97,15 @@ impl Controller {
     /// Unless [`Self::begin_exploration`] was called.
     pub fn exploration(&mut self) -> &mut Exploration {
         self.exploration.as_mut().expect("the controller is being explored")
+    }
+
+    /// Whether an interrupt that stands so many times in a task's queue may join it once more. It always may in a run.
+    pub fn admits_interrupt(&mut self, id: TaskId, queued: usize) -> bool {
+        let task = self.task(id);
+        let is_busy = task.can_run(self.now()) && (task.has_interrupt || !task.interrupted.is_empty());
+        let Some(exploration) = &mut self.exploration else { return true };
+        exploration.has_overtaken |= is_busy;
+        queued < MOST_QUEUED
     }
 
     pub fn has_ended(&self) -> bool {

@@ -164,6 +164,11 @@ pub(super) fn raise_with(controller: &mut Controller, task: TaskId, number: i32,
     if interrupts.queue.len() == LONGEST_QUEUE {
         return controller.note("the interrupt queue is full, and further interrupts are lost");
     }
+    let queued = interrupts.queue.iter().filter(|queued| queued.0 == number).count();
+    if !controller.admits_interrupt(task, queued) {
+        return;
+    }
+    let interrupts = of_task::<Interrupts>(controller, task);
     interrupts.queue.push_back((number, entry));
     if interrupts.is_due() {
         controller.interrupt(task);
