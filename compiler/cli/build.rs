@@ -28,6 +28,13 @@ enum Emit {
 }
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+The executable takes the options of `taktc run`, and with `--cycle` those of `taktc cycle`.
+
+Examples:
+  taktc build pick.mod -o pick
+  taktc build pick.mod --emit asm
+  taktc build pick.mod --emit obj --target aarch64-unknown-linux-gnu -o pick.o")]
 pub(super) struct Build {
     #[command(flatten)]
     source: Source,

@@ -9,6 +9,10 @@ use super::Source;
 use crate::dialect::Goal;
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  taktc check Backup/
+  taktc check pick.mod tools.sys --strict --message-format short")]
 pub(super) struct Check {
     #[command(flatten)]
     source: Source,

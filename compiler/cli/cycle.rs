@@ -9,6 +9,12 @@ use super::Source;
 use crate::probe::Wanted;
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  taktc cycle pick.mod --robot irb120 --html report.html
+  taktc cycle Backup/ --assume-inputs --routine Pick
+  taktc cycle cell/ --json > baseline.json
+  taktc cycle cell/ --baseline baseline.json --max-time 12")]
 pub(super) struct Cycle {
     #[command(flatten)]
     source: Source,

@@ -8,6 +8,10 @@ use crate::diagnostic::{Code, shared};
 use crate::dialect::FRONT_ENDS;
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  taktc explain
+  taktc explain E0001")]
 pub(super) struct Explain {
     /// A code such as E0001. Without one, all are listed
     code: Option<String>,

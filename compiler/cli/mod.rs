@@ -74,6 +74,10 @@ enum Command {
     /// Explain a diagnostic
     Explain(explain::Explain),
     /// Print a script for shell completion
+    #[command(after_help = "\
+Examples:
+  taktc completions bash > ~/.local/share/bash-completion/completions/taktc
+  taktc completions powershell >> $PROFILE")]
     Completions { shell: clap_complete::Shell },
 }
 

@@ -11,6 +11,10 @@ use taktc_runtime::outcome::Exit;
 use super::print;
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  taktc robots
+  taktc robots irb120 --toml > mine.toml")]
 pub(super) struct Robots {
     /// Show the axes of this model, or check this model file. Without one, all models are listed
     model: Option<String>,

@@ -7,6 +7,10 @@ use taktc_runtime::outcome::Exit;
 use super::Source;
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  taktc run pick.mod --set di_part=1 --until 60
+  taktc run Backup/ --assume-inputs --trace path.csv")]
 pub(super) struct Run {
     #[command(flatten)]
     source: Source,

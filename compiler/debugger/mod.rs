@@ -79,6 +79,7 @@ pub fn debug(compiled: &Compiled, mut controller: Controller) -> Result<Exit, Re
     if exit == Exit::RunTimeError {
         debugger.say("its global data, signals and arms can still be looked at\n");
         debugger.take_commands(TaskId::default());
+        debugger.say("");
     }
     Ok(exit)
 }

@@ -110,6 +110,12 @@ impl<'p> Model<'p> {
         mark::TASKS & !ready | if self.clock() == Clock::Stands { mark::TIME } else { 0 }
     }
 
+    /// An action that was found in a state very like the present one may name a task that has ended here.
+    pub fn is_possible(&self, action: &Action) -> bool {
+        let controller = &self.controller;
+        !matches!(action, Action::Run(task, _) if !controller.live_tasks().contains(task) || controller.has_ended())
+    }
+
     /// `letter` is that of the present state. Gives the marks that the action itself earns.
     pub fn perform(&mut self, action: &Action, letter: Letter) -> u32 {
         self.interpreter.monitor.begin(&self.controller, letter);

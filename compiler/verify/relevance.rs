@@ -187,13 +187,15 @@ impl<'p> Relevance<'p> {
             }
             (Op::Call(Callee::Native(native), arguments), result) => {
                 let (native, firmware) = (self.program.natives[*native], self.program.image.dialect.firmware());
-                let displays = firmware.displays.contains(&native.name);
-                // A native may read and write all that it can reach from its arguments.
+                let text = firmware.formatters.iter().find(|(name, _)| *name == native.name).map(|it| arguments[it.1]);
+                let displays = text.is_some() || firmware.displays.contains(&native.name);
+                // Any other native may read and write all that it can reach from its arguments.
                 let call = if displays || native.signature.pure { self.add_node() } else { WORLD };
                 if call != WORLD {
                     self.links[call].loads.push((call, true));
-                    self.links[call].stores.push((call, false));
+                    self.links[call].stores.extend((!displays).then_some((call, false)));
                 }
+                text.into_iter().for_each(|text| self.store(node(text), call, false));
                 arguments.iter().for_each(|&argument| self.link(node(argument), call, true));
                 if firmware.reaches_all_data.contains(&native.name) {
                     self.arrivals.extend(self.program.globals.keys().map(|global| (WORLD, 1 + global.index())));

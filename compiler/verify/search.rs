@@ -31,6 +31,8 @@ pub struct Search<'p> {
 pub struct Found {
     pub space: Space,
     ids: FxHashMap<Fingerprint, NodeId>,
+    /// For each state, the one from which it was first reached.
+    parents: Vec<NodeId>,
     /// The states that have no edges yet, in the order of their numbers.
     frontier: VecDeque<Snapshot>,
     snapshot_bytes: usize,
@@ -38,12 +40,13 @@ pub struct Found {
 
 impl Found {
     /// The number of the model's present state.
-    fn add(&mut self, model: &mut Model<'_>, before: Option<&Snapshot>) -> NodeId {
+    fn add(&mut self, model: &mut Model<'_>, parent: NodeId, before: Option<&Snapshot>) -> NodeId {
         let letter = model.letter();
         match self.ids.entry(model.fingerprint(letter)) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(new) => {
                 let (id, snapshot) = (*new.insert(self.space.states()), model.save(before));
+                self.parents.push(parent);
                 self.space.letters.push(letter);
                 self.space.standings.push(model.standing());
                 self.snapshot_bytes += snapshot.bytes;
@@ -54,7 +57,8 @@ impl Found {
     }
 
     pub fn bytes(&self) -> usize {
-        self.space.bytes() + self.ids.capacity() * (size_of::<(Fingerprint, NodeId)>() + 3) + self.snapshot_bytes
+        let table = self.ids.capacity() * (size_of::<(Fingerprint, NodeId)>() + 3);
+        self.space.bytes() + table + size_of_val(&*self.parents) + self.snapshot_bytes
     }
 }
 
@@ -72,7 +76,7 @@ impl<'p> Search<'p> {
         // The atoms tell the exploration which inputs they watch.
         self.model.letter();
         self.model.controller.exploration().is_refined.set(false);
-        self.found.add(&mut self.model, None);
+        self.found.add(&mut self.model, 0, None);
     }
 
     /// Does a little of the work. Returns whether there is more.
@@ -106,7 +110,7 @@ impl<'p> Search<'p> {
                 found.space.graph.add_edge(state, mark::FAIR);
             }
             let _ = self.model.each_successor(&snapshot, found.space.letters[state as usize], |model, _, marks| {
-                let to = found.add(model, Some(&snapshot));
+                let to = found.add(model, state, Some(&snapshot));
                 found.space.graph.add_edge(to, marks);
                 ControlFlow::<()>::Continue(())
             });
@@ -133,7 +137,7 @@ impl<'p> Search<'p> {
                 self.model.restore(&snapshot);
                 let marks = self.model.marks_of_state() | mark::TIME;
                 self.model.perform(&Action::Advance, self.found.space.letters[state as usize]);
-                let to = self.found.add(&mut self.model, Some(&snapshot));
+                let to = self.found.add(&mut self.model, state, Some(&snapshot));
                 self.found.space.graph.edges_mut(state)[0] = Edge { to, marks };
             }
         }
@@ -145,29 +149,61 @@ impl<'p> Search<'p> {
     }
 
     /// The actions that follow a run with its loop taken `turns` times, and the index at which each turn begins.
-    /// `None` only if states that were taken to be the same are not.
+    /// `None` if they do not give the run's letters, which takes states that were thought the same and are not.
     pub fn actions_of(&mut self, run: &Run, turns: usize) -> Option<(Vec<Action>, Vec<usize>)> {
         self.rewind();
-        let (mut actions, mut loop_starts, mut state) = (Vec::new(), Vec::new(), 0);
+        let (mut steps, mut loop_starts, mut state) = (Vec::new(), Vec::new(), 0);
         let looped = run.cycle.iter().cycle().take(turns * run.cycle.len());
         for (index, edge) in run.prefix.iter().chain(looped).enumerate() {
             if index.checked_sub(run.prefix.len()).is_some_and(|in_loop| in_loop % run.cycle.len() == 0) {
-                loop_starts.push(actions.len());
+                loop_starts.push(steps.len());
             }
-            let (here, letter) = (self.model.save(None), self.found.space.letters[state as usize]);
-            if self.model.clock() != Clock::Stands && self.found.space.graph.edges(state)[0] == *edge {
-                self.model.perform(&Action::Advance, letter);
-                actions.push(Action::Advance);
-            } else if (edge.to, edge.marks) != (state, mark::FAIR) {
-                let taken = self.model.each_successor(&here, letter, |model, action, marks| {
-                    let is_it =
-                        marks == edge.marks && self.found.ids.get(&model.fingerprint(model.letter())) == Some(&edge.to);
-                    if is_it { ControlFlow::Break(action.clone()) } else { ControlFlow::Continue(()) }
-                });
-                actions.push(taken.break_value()?);
+            if (edge.to, edge.marks) != (state, mark::FAIR) || self.model.clock() != Clock::Stands {
+                // The times of an arm that never stops are rounded, so the edge may be missing on another way here.
+                let action = self.take(state, edge).or_else(|| self.go_to(state).and_then(|()| self.take(state, edge)));
+                steps.push((action?, edge.to));
             }
             state = edge.to;
         }
-        Some((actions, loop_starts))
+        self.rewind();
+        for (action, to) in &steps {
+            self.model.is_possible(action).then_some(())?;
+            self.model.perform(action, self.model.letter());
+            (self.model.letter() == self.found.space.letters[*to as usize]).then_some(())?;
+        }
+        Some((steps.into_iter().map(|(action, _)| action).collect(), loop_starts))
+    }
+
+    /// Takes an edge out of `state`, in which the model is.
+    fn take(&mut self, state: NodeId, edge: &Edge<u32>) -> Option<Action> {
+        let (here, letter) = (self.model.save(None), self.found.space.letters[state as usize]);
+        let is_there = |model: &mut Model<'_>| self.found.ids.get(&model.fingerprint(model.letter())) == Some(&edge.to);
+        if self.model.clock() != Clock::Stands && self.found.space.graph.edges(state)[0] == *edge {
+            self.model.perform(&Action::Advance, letter);
+            return is_there(&mut self.model).then_some(Action::Advance);
+        }
+        let taken = self.model.each_successor(&here, letter, |model, action, marks| {
+            if marks == edge.marks && is_there(model) {
+                ControlFlow::Break(action.clone())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
+        taken.break_value()
+    }
+
+    /// Brings the model to `state` on the way by which the search first came there.
+    fn go_to(&mut self, state: NodeId) -> Option<()> {
+        let parent = |&state: &NodeId| (state != 0).then(|| self.found.parents[state as usize]);
+        let way: Vec<NodeId> = std::iter::successors(Some(state), parent).collect();
+        self.rewind();
+        for pair in way.windows(2).rev() {
+            // An edge for passing time stands first, but is found last.
+            let edges = self.found.space.graph.edges(pair[1]);
+            let (timed, others) = edges.split_at(usize::from(self.model.clock() != Clock::Stands));
+            let edge = *others.iter().chain(timed).find(|edge| edge.to == pair[0])?;
+            self.take(pair[1], &edge)?;
+        }
+        Some(())
     }
 }

@@ -167,6 +167,9 @@ impl Plot {
         search.rewind();
         let model = &mut search.model;
         let trail = Trail::showing(&model.controller, names);
+        for (name, value) in model.controller.inputs_with_given_values().filter(|(_, value)| *value != 0.0) {
+            trail.add(&model.controller, Happening::Input { name: name.clone(), value });
+        }
         model.controller.add_observer(trail.clone());
         model.interpreter.monitor.trail = Some(trail.clone());
         model.controller.exploration().answer = None;
@@ -219,7 +222,7 @@ fn perform_in_time(model: &mut Model<'_>, action: &Action, untimed: &Untimed) {
         _ if is_idle => controller.pass_time(now + next.map_or(LEISURE, |next| ((next - now) / 4).min(GRID))),
         _ => controller.pass_time(now + Duration::from_nanos(1)),
     }
-    if !matches!(action, Action::Run(task, _) if !controller.live_tasks().contains(task) || controller.has_ended()) {
+    if model.is_possible(action) {
         model.perform(action, model.letter());
     }
 }

@@ -53,8 +53,8 @@ impl Controller {
     }
 
     pub fn add_timer(&mut self, timer: Timer) {
+        let at = if timer.at > self.now() { self.as_explored(timer.at) } else { self.now() };
         let clock = &mut self.state.clock;
-        let at = timer.at.max(clock.now);
         if at != Time::NEVER {
             clock.timers.insert(clock.timers.partition_point(|later| later.at > at), Timer { at, ..timer });
         }

@@ -41,9 +41,11 @@ pub struct Firmware {
     pub click: Option<fn(&mut Controller, &str)>,
     /// Hashes, for `verify`, the state that changes with the clock alone, as it is now.
     pub fingerprint: fn(&Controller, &mut dyn std::hash::Hasher),
-    /// The natives that only show, format or fetch text and times, and take nothing of their arguments into the
-    /// controller. To `verify`, data that reaches no others is no part of the state.
+    /// The natives that only show text or fetch a time. They change no data, and take nothing of their arguments into
+    /// the controller. To `verify`, data that reaches no others is no part of the state.
     pub displays: &'static [&'static str],
+    /// Likewise the natives that only make text, each with the index of the argument that receives it.
+    pub formatters: &'static [(&'static str, usize)],
     /// The natives that reach global data without being given its address.
     pub reaches_all_data: &'static [&'static str],
 }
@@ -59,6 +61,7 @@ impl Firmware {
         click: None,
         fingerprint: |_, _| {},
         displays: &[],
+        formatters: &[],
         reaches_all_data: &[],
     };
 }

@@ -92,8 +92,15 @@ impl Controller {
         }
         let answers = cell.verify.answers.iter().map(|answer| answer.0.clone()).collect();
         self.exploration = Some(Box::new(Exploration { inputs, answers, ..Exploration::default() }));
+        std::mem::take(&mut self.state.clock.timers).into_iter().rev().for_each(|timer| self.add_timer(timer));
         self.pass_time(self.now());
         Ok(())
+    }
+
+    /// Each input of the cell's `[verify]` table, and the value that it has now.
+    pub fn inputs_with_given_values(&self) -> impl Iterator<Item = (&String, f64)> {
+        let ids = self.cell.verify.inputs.keys().filter_map(|name| self.find_signal(name));
+        ids.map(|id| (&self.signal(id).name, self.state.signals.get(id)))
     }
 
     pub(super) fn is_chosen_when_read(&self, signal: SignalId) -> bool {

@@ -1,7 +1,8 @@
 //! The controller as the model checker drives it: in place of the scheduler, it lists what may happen next.
 //!
 //! Statements take no time here. Time passes only when no task can run, or when the search has found that the running
-//! ones go round in a circle. States are told apart by their times on a grid of a millisecond.
+//! ones go round in a circle. Events are put off to the next whole millisecond, so that a state's future does not depend
+//! on when it was reached.
 
 mod fingerprint;
 mod inputs;
@@ -145,7 +146,17 @@ impl Controller {
             _ => Some(horizon / STOPWATCH_READINGS),
         });
         let ticks = stopwatch.into_iter().chain((is_busy && exploration.absolute_time_matters).then_some(CLOCK_TICK));
-        timers.into_iter().chain(wakes).chain(ticks.map(|tick| now + tick.max(GRID))).min()
+        let next = timers.into_iter().chain(wakes).chain(ticks.map(|tick| now + tick.max(GRID))).min();
+        next.map(|next| self.as_explored(next))
+    }
+
+    /// When an event that is due at `time` happens. A counterexample is told in real times, and then statements take some.
+    #[inline]
+    pub(crate) fn as_explored(&self, time: Time) -> Time {
+        if self.exploration.is_none() || !self.image.statement_time.is_zero() || time == Time::NEVER {
+            return time;
+        }
+        Time::START + Duration::from_millis(on_grid(time))
     }
 
     /// What may happen next besides a step of a ready task and [`Action::Advance`].
@@ -190,12 +201,7 @@ impl Controller {
                 let wait = self.next_moment(false).map_or(Duration::ZERO, |next| next - self.now());
                 self.pass_time(self.now() + wait.saturating_sub(Duration::from_nanos(1)));
             }
-            Action::Advance => {
-                let next = self.next_moment(!self.ready_tasks().is_empty()).unwrap_or(self.now());
-                // A shorter step could leave the state as it was, and a later event would then never come.
-                let end_of_square = Time::START + Duration::from_millis(on_grid(self.now()));
-                self.pass_time(next.max(end_of_square));
-            }
+            Action::Advance => self.pass_time(self.next_moment(!self.ready_tasks().is_empty()).unwrap_or(self.now())),
         }
         self.state.tasks.has_progressed
     }

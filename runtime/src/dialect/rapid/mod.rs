@@ -52,7 +52,8 @@ pub static FIRMWARE: Firmware = Firmware {
     },
     is_at: motion::is_at,
     data_changed: kernel::triggers::test_persistents,
-    displays: &["append_string", "tp_write", "log_event", "num_to_str", "val_to_str", "current_date", "current_time"],
+    displays: &["tp_write", "log_event"],
+    formatters: &[("append_string", 0), ("num_to_str", 4), ("val_to_str", 1), ("current_date", 0), ("current_time", 0)],
     reaches_all_data: &["get_data_val", "set_data_val", "set_all_data_val", "load_module"],
     ..Firmware::PLAIN
 };

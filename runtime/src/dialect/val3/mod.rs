@@ -71,10 +71,8 @@ pub static FIRMWARE: Firmware = Firmware {
         "put_number_line",
         "title",
         "alert",
-        "to_string",
-        "concatenate",
-        "get_date",
     ],
+    formatters: &[("to_string", 2), ("concatenate", 2), ("get_date", 1)],
     reaches_all_data: &[
         "library_variable",
         "global_element",
