@@ -85,7 +85,7 @@ fn give<T: bytemuck::Pod>(place: Option<Ref<T>>, value: T) {
 
 /// An `opnum`.
 #[derive(Clone, Copy, PartialEq)]
-enum Relation {
+pub(super) enum Relation {
     Less,
     AtMost,
     Equal,
@@ -95,12 +95,12 @@ enum Relation {
 }
 
 impl Relation {
-    fn new(opnum: f32) -> Result<Self, Fault> {
+    pub(super) fn new(opnum: f32) -> Result<Self, Fault> {
         let all = [Self::Less, Self::AtMost, Self::Equal, Self::Unequal, Self::AtLeast, Self::Greater];
         Ok(all[within("Relation", opnum, 1..=6)? as usize - 1])
     }
 
-    fn holds(self, a: f64, b: f64) -> bool {
+    pub(super) fn holds(self, a: f64, b: f64) -> bool {
         match self {
             Self::Less => a < b,
             Self::AtMost => a <= b,

@@ -50,7 +50,7 @@ pub(super) fn as_signal(controller: &Controller, data: Any) -> Option<(Ref<Signa
     Some((data.address.cast(), kind))
 }
 
-fn signal_argument(controller: &Controller, data: Ref<Any>) -> Result<(Ref<Signal>, SignalKind), Fault> {
+pub fn signal_argument(controller: &Controller, data: Ref<Any>) -> Result<(Ref<Signal>, SignalKind), Fault> {
     let name = &controller.image.types[data.get().ty].name;
     as_signal(controller, data.get())
         .ok_or_else(|| error::ERR_ALIASIO_TYPE.fault(format!("{name} is not a signal type")))
@@ -225,7 +225,7 @@ fn await_level(
 }
 
 /// The signal that a program names in a string. Where no signals are configured at all, it is inferred.
-pub(super) fn named_signal(controller: &mut Controller, name: &str, kind: SignalKind) -> Option<SignalId> {
+pub fn named_signal(controller: &mut Controller, name: &str, kind: SignalKind) -> Option<SignalId> {
     let is_configured = !Setup::of(controller).wiring.signals.is_empty() || !controller.cell.signals.is_empty();
     let is_name = name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
     let has_room = controller.signal_ids().count() < wiring::MOST_SIGNALS;

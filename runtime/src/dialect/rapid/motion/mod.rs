@@ -2,6 +2,7 @@
 //!
 //! Each motion task has one [`Unit`]: its arm, and all the settings that RAPID keeps from one move to the next.
 
+mod analog;
 pub(super) mod calibration;
 mod choice;
 mod data;
@@ -12,6 +13,7 @@ pub(super) mod search;
 pub(super) mod settings;
 pub(super) mod triggers;
 mod unit;
+mod watch;
 pub(super) mod world_zones;
 
 use taktc_motion::Joints;

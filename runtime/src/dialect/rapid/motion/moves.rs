@@ -6,7 +6,7 @@ use taktc_motion::{
 
 use super::data::{self, JointTarget, LoadData, RobTarget, SpeedData, StopPointData, ToolData, WObjData, ZoneData};
 use super::unit::{Active, Unit, UnitId};
-use super::{settings, world_zones};
+use super::{settings, watch};
 use crate::arm::{ArmId, Until};
 use crate::controller::{Awaited, Controller, Fault};
 use crate::dialect::rapid::{error, kernel};
@@ -157,8 +157,8 @@ fn push(controller: &mut Controller, id: UnitId, manner: &Manner, order: &mut Mo
     let queued = controller.queue_move(arm, order)?;
     let unit = id.get(controller);
     (unit.awaited, unit.is_placed) = (Some(manner.awaited(queued, order.end)), true);
-    if !unit.world_zones.is_empty() {
-        world_zones::supervise(controller, id);
+    if unit.is_watched() {
+        watch::supervise(controller, id);
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use taktc_motion::{Move, Planner, Shape, Speed};
 
 use super::unit::UnitId;
-use super::world_zones;
+use super::watch;
 use crate::arm::Until;
 use crate::controller::{Controller, Fault};
 use crate::dialect::rapid::error;
@@ -82,7 +82,7 @@ fn resume(controller: &mut Controller, id: UnitId) {
     if unit.stopped == [false; 2] || !unit.stored.is_empty() {
         let arm = unit.arm;
         controller.command_arm(arm, Planner::resume);
-        world_zones::supervise(controller, id);
+        watch::supervise(controller, id);
     }
 }
 
@@ -107,6 +107,9 @@ fn clear(controller: &mut Controller, id: UnitId) {
     let unit = id.get(controller);
     (unit.awaited, unit.search) = (None, None);
     unit.synced.clear();
+    if unit.stored.is_empty() {
+        unit.armed.clear();
+    }
     let arm = unit.arm;
     if !controller.arms()[arm.index()].planner.is_idle() {
         controller.clear_path(arm, None);
@@ -122,10 +125,9 @@ fn clear_path(controller: &mut Controller) -> Result<(), Fault> {
 /// What moving the program pointer does: all paths are lost, and a stop by the task itself is lifted.
 fn drop_path(controller: &mut Controller) {
     let Ok(id) = UnitId::own(controller) else { return };
+    id.get(controller).stored.clear();
     clear(controller, id);
-    let unit = id.get(controller);
-    unit.stored.clear();
-    let arm = unit.arm;
+    let arm = id.arm(controller);
     controller.forget_stored_paths(arm);
     if std::mem::take(&mut id.get(controller).stopped[0]) {
         resume(controller, id);
@@ -133,7 +135,7 @@ fn drop_path(controller: &mut Controller) {
 }
 
 /// Stops the arm, and stores its path once it stands.
-fn store_path(controller: &mut Controller) -> Result<bool, Fault> {
+fn store_path(controller: &mut Controller, _keeps_sync: bool) -> Result<bool, Fault> {
     let id = UnitId::own(controller)?;
     if !id.get(controller).stored.is_empty() {
         return Err(error::ERR_PATH.fault("a path is stored already").help("call RestoPath first"));
@@ -183,7 +185,7 @@ fn refresh_speed(controller: &mut Controller, percent: f32) -> Result<(), Fault>
     let id = UnitId::connected(controller)?;
     let arm = id.arm(controller);
     controller.command_arm(arm, |planner| planner.set_override(f64::from(percent) / 100.0));
-    world_zones::supervise(controller, id);
+    watch::supervise(controller, id);
     Ok(())
 }
 

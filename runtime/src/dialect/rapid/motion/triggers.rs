@@ -3,18 +3,25 @@
 use bytemuck::{Pod, Zeroable};
 use taktc_motion::MoveId;
 
+use super::analog::{self, Course};
 use super::unit::UnitId;
 use crate::arm::PathEvent;
 use crate::controller::{Controller, Fault, TaskId, TimerAction};
-use crate::dialect::rapid::types::{Signal, Str};
+use crate::dialect::rapid::library::Relation;
+use crate::dialect::rapid::library::signals::{named_signal, signal_argument};
+use crate::dialect::rapid::types::{Any, Signal, Str};
 use crate::dialect::rapid::{error, kernel};
-use crate::image::SignalId;
+use crate::image::{SignalId, SignalKind};
 use crate::native::{Native, Ref};
 
 pub const NATIVES: &[Native] = crate::natives![
     place_trigger,
     aim_trigger_at_signal,
+    aim_trigger_at_name,
     aim_trigger_at_interrupt,
+    aim_trigger_at_check,
+    make_trigger_ramp,
+    make_trigger_follow_speed,
     is_trigger_defined,
     copy_trigger,
     reset_trigger,
@@ -23,22 +30,35 @@ pub const NATIVES: &[Native] = crate::natives![
     next_synced_procedure,
 ];
 
-const SETS_SIGNAL: u16 = 1;
-const INTERRUPTS: u16 = 2;
+/// The kinds of triggers. They lie in the program's memory, where not every bit pattern would be an `enum`.
+const SETS_SIGNAL: u8 = 1;
+const INTERRUPTS: u8 = 2;
+const CHECKS: u8 = 3;
+const CHECKS_AND_STOPS: u8 = 4;
+const RAMPS_BY_DISTANCE: u8 = 5;
+const RAMPS_BY_TIME: u8 = 6;
+const FOLLOWS_SPEED: u8 = 7;
+
+/// The bits of a `triggmode`: the flag of `\Inhib` counts when it is FALSE; it leaves the output alone.
+const INVERTS_FLAG: u8 = 1;
+const KEEPS_OUTPUT: u8 = 2;
 
 /// RAPID's `triggdata`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Trigger {
     /// Zero until it is defined.
-    kind: u16,
-    from_start: u16,
+    kind: u8,
+    from_start: u8,
+    mode: u8,
+    relation: u8,
     /// Before the target, or after the start.
     distance_mm: f32,
     /// How much earlier than that it fires.
     lead: f32,
-    /// The signal's or the interrupt's number.
-    subject: u32,
+    ramp_length: f32,
+    signal: u32,
+    interrupt: i32,
     value: f64,
     /// A persistent flag that suppresses it, as an offset into the program's data; or zero.
     inhibit: u64,
@@ -51,6 +71,7 @@ fn place_trigger(
     from_start: bool,
     lead: f32,
     inhibit: Option<Ref<u8>>,
+    mode: Option<Ref<f32>>,
 ) -> Result<(), Fault> {
     if !(0.0..f32::INFINITY).contains(&distance_mm) || !lead.is_finite() {
         return Err(
@@ -58,20 +79,66 @@ fn place_trigger(
         );
     }
     let inhibit = inhibit.map_or(0, |flag| flag.address().to_bits() - controller.memory.base().to_bits());
-    trigger.set(Trigger { from_start: from_start.into(), distance_mm, lead, inhibit, ..Trigger::zeroed() });
+    let mode = mode.map_or(0, |mode| mode.get() as u8);
+    trigger.set(Trigger { from_start: from_start.into(), mode, distance_mm, lead, inhibit, ..Trigger::zeroed() });
     Ok(())
 }
 
 fn aim_trigger_at_signal(trigger: Ref<Trigger>, signal: Ref<Signal>, value: f64) -> Result<(), Fault> {
-    let subject = signal.get().id()?.0;
-    trigger.set(Trigger { kind: SETS_SIGNAL, subject, value, ..trigger.get() });
+    if !value.is_finite() {
+        return Err(error::ERR_ARGVALERR.fault(format!("a trigger cannot set an output to {value}")));
+    }
+    trigger.set(Trigger { kind: SETS_SIGNAL, signal: signal.get().id()?.0, value, ..trigger.get() });
     Ok(())
 }
 
-fn aim_trigger_at_interrupt(controller: &mut Controller, trigger: Ref<Trigger>, number: i32) -> Result<(), Fault> {
-    kernel::interrupts::order_from_elsewhere(controller, number)?;
-    trigger.set(Trigger { kind: INTERRUPTS, subject: number as u32, ..trigger.get() });
+fn aim_trigger_at_name(
+    controller: &mut Controller,
+    trigger: Ref<Trigger>,
+    name: Ref<Str>,
+    value: f64,
+) -> Result<(), Fault> {
+    let name = controller.decode(name.get().as_bytes());
+    let kind = if value == 0.0 || value == 1.0 { SignalKind::Do } else { SignalKind::Ao };
+    let signal = named_signal(controller, &name, kind).filter(|&id| !controller.signal(id).kind.is_input());
+    let signal = signal.ok_or_else(|| error::ERR_ALIASIO_DEF.fault(format!("there is no output `{name}`")))?;
+    trigger.set(Trigger { kind: SETS_SIGNAL, signal: signal.0, value, ..trigger.get() });
     Ok(())
+}
+
+fn aim_trigger_at_interrupt(controller: &mut Controller, trigger: Ref<Trigger>, interrupt: i32) -> Result<(), Fault> {
+    kernel::interrupts::order_from_elsewhere(controller, interrupt)?;
+    trigger.set(Trigger { kind: INTERRUPTS, interrupt, ..trigger.get() });
+    Ok(())
+}
+
+/// Makes a trigger that interrupts do so only if the signal is not in this relation to the value.
+fn aim_trigger_at_check(
+    controller: &mut Controller,
+    trigger: Ref<Trigger>,
+    signal: Ref<Any>,
+    relation: f32,
+    value: f64,
+    stops: bool,
+) -> Result<(), Fault> {
+    Relation::new(relation)?;
+    let signal = signal_argument(controller, signal)?.0.get().id()?.0;
+    let kind = if stops { CHECKS_AND_STOPS } else { CHECKS };
+    trigger.set(Trigger { kind, signal, relation: relation as u8, value, ..trigger.get() });
+    Ok(())
+}
+
+fn make_trigger_ramp(trigger: Ref<Trigger>, ramp_length: f32, is_timed: bool) -> Result<(), Fault> {
+    if !(0.0..f32::INFINITY).contains(&ramp_length) {
+        return Err(error::ERR_ARGVALERR.fault(format!("a ramp cannot have the length {ramp_length}")));
+    }
+    let kind = if is_timed { RAMPS_BY_TIME } else { RAMPS_BY_DISTANCE };
+    trigger.set(Trigger { kind, ramp_length, ..trigger.get() });
+    Ok(())
+}
+
+fn make_trigger_follow_speed(trigger: Ref<Trigger>) {
+    trigger.set(Trigger { kind: FOLLOWS_SPEED, ..trigger.get() });
 }
 
 fn is_trigger_defined(trigger: Ref<Trigger>) -> bool {
@@ -86,36 +153,74 @@ fn reset_trigger(trigger: Ref<Trigger>) {
     trigger.set(Trigger::zeroed());
 }
 
-/// The argument has the signal above the bits of its value: a `num`, or a whole number for a group.
-static SET_ANALOG: TimerAction = |controller, argument| {
-    controller.write_signal(SignalId((argument >> 32) as u32), f32::from_bits(argument as u32).into());
+impl Trigger {
+    fn is_inhibited(&self, controller: &Controller) -> bool {
+        let is_set = || controller.memory.base().offset(self.inhibit as usize).get::<u8>() != 0;
+        self.inhibit != 0 && is_set() != (self.mode & INVERTS_FLAG != 0)
+    }
+
+    fn fire(&self, controller: &mut Controller, id: UnitId) {
+        let (signal, is_inhibited) = (SignalId(self.signal), self.is_inhibited(controller));
+        let course = match self.kind {
+            INTERRUPTS | CHECKS | CHECKS_AND_STOPS if is_inhibited => return,
+            INTERRUPTS | CHECKS | CHECKS_AND_STOPS => return self.interrupt(controller, id),
+            _ if is_inhibited && self.mode & KEEPS_OUTPUT != 0 => return,
+            _ if is_inhibited => None,
+            RAMPS_BY_DISTANCE | RAMPS_BY_TIME => {
+                let is_timed = self.kind == RAMPS_BY_TIME;
+                Some(Course::Ramp { to: self.value, left: self.ramp_length.into(), is_timed })
+            }
+            FOLLOWS_SPEED if self.value != 0.0 => {
+                Some(Course::Speed { scale: self.value, lead: f64::from(self.lead).max(0.0) })
+            }
+            _ => None,
+        };
+        analog::steer(controller, id, signal, course);
+        if course.is_none() {
+            controller.write_signal(signal, if is_inhibited { 0.0 } else { self.value });
+        }
+    }
+
+    fn interrupt(&self, controller: &mut Controller, id: UnitId) {
+        if self.kind != INTERRUPTS {
+            let level = controller.read_signal(SignalId(self.signal));
+            if Relation::new(self.relation.into()).is_ok_and(|relation| relation.holds(level, self.value)) {
+                return;
+            }
+        }
+        if self.kind == CHECKS_AND_STOPS {
+            let arm = id.arm(controller);
+            id.get(controller).stopped[0] = true;
+            controller.command_arm(arm, |planner| planner.hold(None));
+        }
+        kernel::interrupts::raise(controller, TaskId::from_index(id.0), self.interrupt);
+    }
+}
+
+/// The argument has the unit above the index of the armed trigger.
+static FIRE: TimerAction = |controller, argument| {
+    let id = UnitId((argument >> 32) as usize);
+    if let Some(trigger) = id.get(controller).armed.get_mut(argument as u32 as usize).and_then(Option::take) {
+        trigger.fire(controller, id);
+    }
 };
-static SET_WHOLE: TimerAction =
-    |controller, argument| controller.write_signal(SignalId((argument >> 32) as u32), f64::from(argument as u32));
-/// The argument has the task above the interrupt's number.
-static INTERRUPT: TimerAction =
-    |controller, argument| kernel::interrupts::raise(controller, TaskId((argument >> 32) as u32), argument as i32);
 
 /// Puts a trigger on the move that was just queued. One that is not defined is passed over, as in an array of them.
 fn attach_trigger(controller: &mut Controller, trigger: Option<Ref<Trigger>>) -> Result<(), Fault> {
     let Some(trigger) = trigger.map(Ref::get).filter(|trigger| trigger.kind != 0) else { return Ok(()) };
-    if trigger.inhibit != 0 && controller.memory.base().offset(trigger.inhibit as usize).get::<u8>() != 0 {
-        return Ok(());
-    }
-    let pack = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
-    let (action, argument) = match trigger.kind {
-        INTERRUPTS => (INTERRUPT, pack(controller.current_task().0, trigger.subject)),
-        _ if f64::from(trigger.value as u32) == trigger.value => {
-            (SET_WHOLE, pack(trigger.subject, trigger.value as u32))
-        }
-        _ => (SET_ANALOG, pack(trigger.subject, (trigger.value as f32).to_bits())),
-    };
-    let arm = UnitId::own(controller)?.arm(controller);
+    let id = UnitId::own(controller)?;
+    let unit = id.get(controller);
+    let index = unit.armed.iter().position(Option::is_none).unwrap_or(unit.armed.len());
+    unit.armed.resize(unit.armed.len().max(index + 1), None);
+    unit.armed[index] = Some(trigger);
+
+    let arm = unit.arm;
     let planner = controller.arm(arm);
     let (last, length_mm) = (MoveId(planner.next_id().0.saturating_sub(1)), planner.last_move_size().0);
     let part = if trigger.distance_mm > 0.0 { (f64::from(trigger.distance_mm) / length_mm).min(1.0) } else { 0.0 };
     let place = last.at(if trigger.from_start != 0 { part } else { 1.0 - part });
-    controller.add_path_event(arm, PathEvent { place, lead: trigger.lead.into(), action, argument });
+    let argument = (id.0 as u64) << 32 | index as u64;
+    controller.add_path_event(arm, PathEvent { place, lead: trigger.lead.into(), action: FIRE, argument });
     Ok(())
 }
 

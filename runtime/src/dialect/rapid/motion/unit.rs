@@ -6,9 +6,11 @@ use std::hash::{Hash, Hasher};
 use bytemuck::{Pod, bytes_of};
 use taktc_motion::{Frames, Pose};
 
+use super::analog::Follower;
 use super::data::{self, LoadData, ToolData, WObjData};
 use super::search::Search;
 use super::settings::Settings;
+use super::triggers::Trigger;
 use super::world_zones::WorldZones;
 use crate::arm::{ArmId, Until};
 use crate::controller::{Controller, Fault};
@@ -64,6 +66,11 @@ pub struct Unit {
     pub fault: Option<Fault>,
     pub search: Option<Search>,
     pub world_zones: WorldZones,
+    /// The triggers on queued moves. A path event names one by its index, and frees that when it fires.
+    pub armed: Vec<Option<Trigger>>,
+    pub followers: Vec<Follower>,
+    /// Whether the next look at the moving arm is scheduled.
+    pub has_watch_timer: bool,
     /// The procedures of `MoveLSync` and its kin whose corners have not been reached.
     pub synced: VecDeque<Str>,
     /// In the debugger: whether the last move instruction was a line or a circle, and its circle point.
@@ -92,9 +99,17 @@ impl Unit {
             fault: None,
             search: None,
             world_zones: WorldZones::default(),
+            armed: Vec::new(),
+            followers: Vec::new(),
+            has_watch_timer: false,
             synced: VecDeque::new(),
             last_way: None,
         }
+    }
+
+    /// Whether anything depends on where the arm is, or on how fast it goes.
+    pub fn is_watched(&self) -> bool {
+        !self.world_zones.is_empty() || !self.followers.is_empty()
     }
 
     /// The frames of a function's arguments. Without them, the active tool and work object count.
@@ -132,6 +147,8 @@ impl Hash for Units {
             hasher.write(bytes_of(&unit.object.value));
             hasher.write(bytes_of(&unit.load.value));
             (unit.stopped, unit.stored.len(), &unit.fault, &unit.search, &unit.world_zones).hash(hasher);
+            unit.armed.iter().flatten().for_each(|trigger| hasher.write(bytes_of(trigger)));
+            unit.followers.hash(hasher);
             unit.synced.iter().for_each(|name| name.as_bytes().hash(hasher));
         }
     }

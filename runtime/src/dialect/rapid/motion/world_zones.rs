@@ -1,14 +1,14 @@
 //! World zones: volumes, or ranges of the axes, that set a signal or stop the arm.
 
 use std::hash::{Hash, Hasher};
-use std::time::Duration;
 
 use bytemuck::{Pod, Zeroable};
 use taktc_motion::{DVec3, Pose};
 
 use super::data::{self, JointTarget};
 use super::unit::UnitId;
-use crate::controller::{Controller, Fault, TimerAction};
+use super::watch::supervise;
+use crate::controller::{Controller, Fault};
 use crate::dialect::rapid::error;
 use crate::dialect::rapid::types::Signal;
 use crate::image::SignalId;
@@ -17,8 +17,6 @@ use crate::native::{Native, Ref};
 pub const NATIVES: &[Native] =
     crate::natives![define_volume, define_axis_ranges, add_world_zone, enable_world_zone, free_world_zone];
 
-/// How often a moving arm is looked at: about one step of a controller's path.
-const PERIOD: Duration = Duration::from_millis(12);
 const MOST_ZONES: usize = 100;
 
 const BOX: u16 = 1;
@@ -67,7 +65,6 @@ struct WorldZone {
 pub struct WorldZones {
     /// A zone's number is its index plus one.
     zones: Vec<Option<WorldZone>>,
-    has_timer: bool,
 }
 
 impl WorldZones {
@@ -156,14 +153,8 @@ fn free_world_zone(controller: &mut Controller, name: Ref<f32>) {
     name.set(0.0);
 }
 
-static ON_TIMER: TimerAction = |controller, unit| {
-    let id = UnitId(unit as usize);
-    id.get(controller).world_zones.has_timer = false;
-    supervise(controller, id);
-};
-
-/// Looks where the arm is, and goes on looking for as long as it moves.
-pub fn supervise(controller: &mut Controller, id: UnitId) {
+/// Sets the zones' signals, and stops an arm that has come into a forbidden one.
+pub fn look(controller: &mut Controller, id: UnitId) {
     let unit = id.get(controller);
     if unit.world_zones.is_empty() {
         return;
@@ -189,8 +180,5 @@ pub fn supervise(controller: &mut Controller, id: UnitId) {
             }
             (None, _) => {}
         }
-    }
-    if moves && !std::mem::replace(&mut id.get(controller).world_zones.has_timer, true) {
-        controller.schedule(controller.now() + PERIOD, ON_TIMER, id.0 as u64);
     }
 }
