@@ -44,7 +44,7 @@ const LARGE: KnownArm = KnownArm {
 };
 
 /// Only the large arm's controller was measured.
-pub(super) const SERVO: Servo = Servo { settle_s: 0.043, ramp_s: 0.048, corner_s: 0.0037, start_s: 0.038 };
+pub(super) const SERVO: Servo = Servo { settle_s: 0.054, ramp_s: 0.047, corner_s: 0.004, start_s: 0.028 };
 
 pub(super) fn complete(robot: &mut Robot) {
     let size =
