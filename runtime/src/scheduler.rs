@@ -58,6 +58,7 @@ pub(crate) fn give_turn(controller: &mut Controller, engine: &mut dyn Engine, id
     }
     controller.memory.context().set_site(site);
     controller.state.tasks.has_progressed = false;
+    controller.state.clock.resumed = now;
     controller.grant_budget();
     let turn = engine.resume(controller, id).unwrap_or_else(|error| {
         controller.set_fault(Fault::new(0, "out of memory", format!("no room for the stack of a task: {error}")));

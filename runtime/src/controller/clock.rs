@@ -31,6 +31,8 @@ pub(crate) struct Clock {
     pub timers: Vec<Timer>,
     /// The budget at the moment `now`.
     granted: i64,
+    /// When the running task was last resumed.
+    pub resumed: Time,
     is_watched: bool,
 }
 
@@ -139,9 +141,9 @@ impl Controller {
         let until_event =
             limits.into_iter().flatten().min().map(|at| ((at - now).as_nanos() as u64).div_ceil(statement));
         let turn = self.state.tasks.has_rival(now).then_some(self.state.tasks.turn_left);
-        until_event
-            .into_iter()
-            .chain(turn)
-            .fold(if self.state.clock.is_watched { WATCHED_BUDGET } else { LONGEST_BUDGET }, u64::min)
+        // Counted from the start of the turn: each native grants anew, and a loop of them must still be looked at.
+        let longest = if self.state.clock.is_watched { WATCHED_BUDGET } else { LONGEST_BUDGET };
+        let used = now.nanoseconds().saturating_sub(self.state.clock.resumed.nanoseconds()) / statement;
+        until_event.into_iter().chain(turn).fold(longest.saturating_sub(used), u64::min)
     }
 }
