@@ -103,6 +103,11 @@ impl Sources {
         Self { code_page, ..Self::default() }
     }
 
+    /// The one that `--encoding` names.
+    pub fn code_page(&self) -> Option<CodePage> {
+        self.code_page
+    }
+
     /// Reads and decodes a file. `usual` is the code page that the dialect's files have when they are not Unicode.
     pub fn load(&mut self, path: &Path, usual: CodePage) -> Result<FileId, ReadError> {
         let bytes = self.read(path)?;

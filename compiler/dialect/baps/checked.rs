@@ -5,6 +5,7 @@ use std::rc::Rc;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use taktc_runtime::dialect::baps::TEXT_CAPACITY;
 pub use taktc_runtime::dialect::baps::{BeltId, ChannelId, Device, KinematicId, Order, ProgramId, Setting, Space};
+use taktc_runtime::encoding::CodePage;
 
 pub use super::ast::{Direction, Operator, Relation};
 pub use super::words::Function;
@@ -43,6 +44,8 @@ pub struct Project {
     pub has_priorities: bool,
     /// Whether a text has characters beyond Latin-1.
     pub has_wide_text: bool,
+    /// From `--encoding`. It also holds for the files that are read in a run.
+    pub code_page: Option<CodePage>,
 }
 
 pub struct Program {

@@ -94,7 +94,7 @@ pub fn project(units: &[Unit], main: usize, goal: Goal, sources: &Sources, diagn
         goal,
         sources,
         diagnostics,
-        project: Project::default(),
+        project: Project { code_page: sources.code_page(), ..Project::default() },
         scopes: Vec::new(),
         axes: Vec::new(),
         pairings: Vec::new(),

@@ -119,6 +119,7 @@ impl Tables<'_> {
             coordinates: kinematic.coordinates.each_ref().map(Vec::len),
         }));
         (setup.files, setup.semaphores) = (project.files.clone(), project.semaphores.clone());
+        setup.code_page = project.code_page.map(|page| page.to_string());
         program.image.tasks.extend(setup.task_plan(ProgramId(0)));
         program.image.set_dialect_data(setup);
     }

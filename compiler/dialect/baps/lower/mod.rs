@@ -16,6 +16,7 @@ use std::time::Duration;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use taktc_runtime::dialect::Dialect;
+use taktc_runtime::encoding::CodePage;
 use taktc_runtime::native::TextEncoding;
 
 use self::data::Data;
@@ -57,7 +58,9 @@ struct Lowerer<'a, 't, 'p> {
 pub fn project(project: &Project) -> ir::Program {
     let mut program = ir::Program::new(Dialect::Baps, STATEMENT_TIME);
     program.image.name = project.programs[0].name.clone();
-    program.image.encoding = if project.has_wide_text { TextEncoding::Utf8 } else { TextEncoding::Latin1 };
+    let is_western = |page| matches!(page, CodePage::Dos437 | CodePage::Dos850) || page == CodePage::WESTERN;
+    let is_wide = project.has_wide_text || !project.code_page.is_none_or(is_western);
+    program.image.encoding = if is_wide { TextEncoding::Utf8 } else { TextEncoding::Latin1 };
     let data = Data::new(project, &mut program);
     let mut tables = Tables { project, data, functions: SecondaryMap::new(), waiting: FxHashMap::default() };
     let routines = || project.routines.iter().filter(|(_, routine)| project.programs[routine.program.index()].can_run);

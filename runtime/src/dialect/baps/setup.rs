@@ -17,6 +17,8 @@ pub struct Setup {
     pub files: Vec<String>,
     pub semaphores: Vec<String>,
     pub point_types: Vec<(DataTypeId, KinematicId, Space)>,
+    /// The name that `--encoding` gave.
+    pub code_page: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]

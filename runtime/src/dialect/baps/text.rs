@@ -1,7 +1,9 @@
 //! TEXT values, and the code page of files.
 
-use crate::encoding::CodePage;
-use crate::native::{Native, Ref, Text};
+use super::setup;
+use crate::controller::Controller;
+use crate::encoding::{self, CodePage};
+use crate::native::{Native, Ref, Text, TextEncoding};
 
 pub const NATIVES: &[Native] = crate::natives![same_text, set_character];
 
@@ -24,6 +26,22 @@ pub fn code_page(bytes: &[u8]) -> CodePage {
         _ => 0,
     };
     if bytes.chunk_by(|a, b| a == b).map(for_dos).sum::<i64>() >= 0 { CodePage::Dos850 } else { CodePage::WESTERN }
+}
+
+/// Text that comes from a file or an interface in a run.
+pub fn decode(controller: &Controller, bytes: Vec<u8>) -> String {
+    let given = setup(controller).code_page.as_ref().and_then(|name| name.parse().ok());
+    let page = given.unwrap_or_else(|| code_page(&bytes));
+    encoding::decode(bytes, page)
+}
+
+/// Lines as the program's texts hold them. Tells if that loses a character outside the comments.
+pub fn encode(controller: &mut Controller, lines: &str) -> Vec<u8> {
+    let is_lost = |line: &str| line.chars().take_while(|&c| c != ';').any(|c| u8::try_from(c).is_err());
+    if controller.image.encoding == TextEncoding::Latin1 && !lines.is_ascii() && lines.lines().any(is_lost) {
+        controller.note("characters beyond Latin-1 are read as `?`; pass `--encoding utf-8` to keep them");
+    }
+    controller.encode(lines)
 }
 
 /// A number for a message.

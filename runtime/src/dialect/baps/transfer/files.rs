@@ -10,8 +10,8 @@ use super::scan::{Source, is_wide_blank, scan, skip_blanks};
 use crate::controller::{Controller, Fault};
 use crate::dialect::baps::error::{Error, within};
 use crate::dialect::baps::motion::tools;
-use crate::dialect::baps::{Device, Format, code_page, setup};
-use crate::encoding::decode;
+use crate::dialect::baps::text::{decode, encode};
+use crate::dialect::baps::{Device, Format, setup};
 use crate::native::Native;
 
 pub const NATIVES: &[Native] = crate::natives![read_begin, write_begin, write_end, close_file, end_of_file];
@@ -66,9 +66,7 @@ pub(super) fn read_bytes(controller: &Controller, name: &str) -> io::Result<Vec<
 
 /// A file in the program's home, however it was saved. Each line has its end.
 pub fn read_text(controller: &Controller, name: &str) -> io::Result<String> {
-    let bytes = read_bytes(controller, name)?;
-    let usual = code_page(&bytes);
-    let text = decode(bytes, usual).replace(is_wide_blank, " ");
+    let text = decode(controller, read_bytes(controller, name)?).replace(is_wide_blank, " ");
     Ok(if text.is_empty() || text.ends_with('\n') { text } else { text + "\n" })
 }
 
@@ -93,7 +91,7 @@ fn reader(controller: &mut Controller, file: Device) -> Result<(&[u8], &mut usiz
     let name = name_of(controller, file);
     if !open(controller).contains_key(&file) {
         let text = read_text(controller, &name).map_err(|error| unusable(&name, "read", &error))?;
-        let text = controller.encode(&text);
+        let text = encode(controller, &text);
         open(controller).insert(file, Open::Reading { text, at: 0 });
     }
     match open(controller).get_mut(&file) {

@@ -9,8 +9,8 @@ use super::{line, message, note_outside_use};
 use crate::controller::{Awaited, Controller, Fault, Waited};
 use crate::dialect::baps::cell::Interface;
 use crate::dialect::baps::error::Error;
-use crate::dialect::baps::{Device, Format, code_page};
-use crate::encoding::decode;
+use crate::dialect::baps::text::decode;
+use crate::dialect::baps::{Device, Format};
 use crate::host::{Protocol, SocketId};
 use crate::time::span;
 
@@ -185,8 +185,7 @@ pub fn receive_line(controller: &mut Controller, device: Device) -> Result<Optio
         };
         let followed_return = std::mem::replace(&mut port(controller, device).follows_return, end == b'\r');
         if !(followed_return && line.is_empty() && end == b'\n') {
-            let usual = code_page(&line);
-            return Ok(Some(decode(line, usual)));
+            return Ok(Some(decode(controller, line)));
         }
     }
     Ok(None)

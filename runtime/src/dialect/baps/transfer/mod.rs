@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use self::item::Item;
 use self::scan::{Source, scan};
 use super::error::Error;
-use super::{Device, Format, process};
+use super::{Device, Format, process, text};
 use crate::controller::{Awaited, Controller, Fault};
 use crate::native::{Address, Native};
 
@@ -156,7 +156,7 @@ fn read_from_lines(
         let line =
             if device.is_pendant() { ask_operator(controller) } else { interface::receive_line(controller, device)? };
         let Some(line) = line else { return Ok(None) };
-        let line = controller.encode(&(line.replace(scan::is_wide_blank, " ") + "\n"));
+        let line = text::encode(controller, &(line.replace(scan::is_wide_blank, " ") + "\n"));
         controller.part::<Devices>().unread.entry(device).or_default().extend(line);
     }
 }
