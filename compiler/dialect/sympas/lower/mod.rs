@@ -8,6 +8,7 @@ mod command;
 mod data;
 mod expression;
 mod statement;
+mod wait;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;

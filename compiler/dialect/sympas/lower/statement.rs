@@ -1,7 +1,8 @@
 //! Control flow (5.3.5).
 
 use super::Lowering;
-use crate::dialect::sympas::tree::{Condition, ExpressionKind, For, LabelId, Statement, StatementKind, Type};
+use super::wait::is_wait;
+use crate::dialect::sympas::tree::{Condition, For, LabelId, Statement, StatementKind, Type};
 use crate::ir::{self, BinaryOp, Block, Comparison};
 use crate::source::Span;
 
@@ -64,7 +65,7 @@ impl Lowering<'_, '_> {
     }
 
     /// The start of a statement, which is where events are checked (6.4) and where a stepped task stands.
-    fn begin(&mut self, span: Span) {
+    pub(super) fn begin(&mut self, span: Span) {
         self.builder.statement(span);
         if self.pace.watchful {
             self.builder.poll();
@@ -110,7 +111,7 @@ impl Lowering<'_, '_> {
         (head, done)
     }
 
-    fn end_loop(&mut self, head: Block, done: Block) {
+    pub(super) fn end_loop(&mut self, head: Block, done: Block) {
         self.builder.jump(head);
         self.builder.switch_to(done);
     }
@@ -142,26 +143,4 @@ impl Lowering<'_, '_> {
         self.end_loop(head, done);
         self.builder.fall_into(skipped);
     }
-
-    /// Sleeps until the condition has the outcome, so that waiting costs nothing and one that is hopeless is reported.
-    fn wait_for(&mut self, condition: &Condition, outcome: bool) {
-        self.begin(condition.span);
-        let (test, done) = (self.builder.block(), self.builder.block());
-        self.builder.fall_into(test);
-        self.builder.native("begin_condition", &[]);
-        let holds = self.expression(&condition.test);
-        let wanted = self.builder.bool(outcome);
-        let is_over = self.builder.compare(Comparison::Eq, holds, wanted);
-        self.builder.jump_if(is_over, done);
-        let is_endless = self.builder.bool(condition.test.as_constant().is_some());
-        let is_assumed = self.builder.native_value("await_change", &[is_endless]);
-        self.builder.jump_if(is_assumed, done);
-        self.builder.wait();
-        self.end_loop(test, done);
-    }
-}
-
-/// rw_SymPas has no statement that waits for a condition; its programs write a loop that does nothing.
-fn is_wait(condition: &Condition, body: &[Statement]) -> bool {
-    body.is_empty() && !condition.test.contains(&|inner| matches!(inner.kind, ExpressionKind::Call(..)))
 }

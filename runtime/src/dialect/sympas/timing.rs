@@ -7,7 +7,7 @@ use crate::controller::{Awaited, Controller, Waited};
 use crate::native::Native;
 use crate::time::Time;
 
-pub const NATIVES: &[Native] = crate::natives![read_clock, begin_pause, await_pause, await_change];
+pub const NATIVES: &[Native] = crate::natives![read_clock, begin_pause, await_pause, ticks_to_overtake, await_change];
 
 /// The unit of CLOCK and of WT (5.3.3.1.2).
 pub const TICK: Duration = Duration::from_micros(64);
@@ -33,8 +33,15 @@ fn await_pause(controller: &mut Controller) -> bool {
     is_over
 }
 
-/// One turn of an empty loop whose condition has just been tested. True if `--assume-inputs` ends it.
-fn await_change(controller: &mut Controller, is_endless: bool) -> bool {
+/// How long one timer keeps its order with another that it leads by so much. They are cyclic.
+fn ticks_to_overtake(lead: i32) -> i32 {
+    let gap = lead.saturating_abs();
+    gap.min(i32::MAX - gap)
+}
+
+/// One turn of an empty loop whose condition has just been tested, and which time alone cannot change for
+/// `steady_ticks`. True if `--assume-inputs` ends it.
+fn await_change(controller: &mut Controller, is_endless: bool, steady_ticks: i32) -> bool {
     let task = controller.task(controller.current_task());
     let has_read_clock = task.has_read_clock;
     let signals: Vec<_> = controller.signals_read_since(task.condition_start).collect();
@@ -44,7 +51,8 @@ fn await_change(controller: &mut Controller, is_endless: bool) -> bool {
     }
     let until = match controller.options.until {
         _ if has_read_clock => {
-            Time::START + Duration::from_nanos((ticks(controller.now()) + 1) * TICK.as_nanos() as u64)
+            let next_test = ticks(controller.now()) + steady_ticks.max(1) as u64;
+            Time::START + Duration::from_nanos(next_test.saturating_mul(TICK.as_nanos() as u64))
         }
         // This is how a program keeps its handlers alive (6.4), and `--until` is the way to end it.
         Some(until) if signals.is_empty() => until,

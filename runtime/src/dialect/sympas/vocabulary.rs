@@ -174,6 +174,13 @@ table! {
 }
 
 impl Qualifier {
+    /// Whether its value changes while an axis is under way, with no event to tell of that.
+    pub fn follows_motion(self) -> bool {
+        use Qualifier::*;
+        let is_place = matches!(self, DesiredPosition | RealPosition | TargetPosition | PositionError);
+        is_place || matches!(self, DesiredVelocity | RealVelocity | SpoolerRoom | SpooledMoves)
+    }
+
     /// Whether it keeps a value that the cell file can give, rather than showing what the axis does.
     pub fn is_setting(self) -> bool {
         use Qualifier::*;

@@ -47,7 +47,8 @@ pub fn await_profile_end(controller: &mut Controller, axes: Axes) -> bool {
     look(controller, |machine| {
         let busy: Axes = axes.iter().filter(|&axis| !machine.is_at_profile_end(axis)).collect();
         if !busy.is_empty() {
-            let awaited = busy.iter().find_map(|axis| machine.awaited_reference(axis));
+            let awaited =
+                busy.iter().find_map(|axis| machine.awaited_override(axis).or_else(|| machine.awaited_reference(axis)));
             machine.controller.wait(awaited.unwrap_or(Awaited::Motion));
         }
         busy.is_empty()
@@ -214,6 +215,14 @@ impl Machine<'_> {
         self.all_axes().iter().for_each(|axis| self.reset_axis(axis));
         self.board.parameters = initial_parameters(self.setup);
         tasks::end_all(self.controller);
+    }
+
+    /// What to tell the user if an override keeps the axis where it is.
+    fn awaited_override(&mut self, axis: usize) -> Option<Awaited> {
+        let travel = &self.board.travels[self.travel_of(axis)?];
+        let remedy = if travel.kind == Kind::Jog { "raise its jovr" } else { "raise TROVR and call UTROVR" };
+        let is_held = self.controller.arm(travel.arm).speed_override() <= 0.0;
+        is_held.then(|| Awaited::Task(format!("{}, whose override is 0; {remedy}", self.setup.axis_name(axis)).into()))
     }
 
     /// What to tell the user if the axis searches a reference switch that its own motion will never reach.

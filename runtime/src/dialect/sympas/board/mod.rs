@@ -30,6 +30,7 @@ use self::registers::{read_bit, read_parameter, read_qualifier, write_output, wr
 use self::spooler::await_spooler_room;
 use self::state::Board;
 use self::switches::Wiring;
+use self::travel::ticks_to_travel;
 use super::setup::Setup;
 use super::vocabulary::Parameter;
 use crate::arm::{Carrier, SharedAxis};
@@ -51,6 +52,7 @@ pub const NATIVES: &[Native] = crate::natives![
     write_qualifier,
     read_bit,
     write_output,
+    ticks_to_travel,
 ];
 
 /// The controller's sampling time (table 32, LET).

@@ -179,10 +179,7 @@ impl Machine<'_> {
         let (arm, axes) = (self.board.travels[index].arm, self.board.travels[index].axes);
         for axis in axes.iter() {
             let Some(distance) = self.distance_to_switch(index, axis) else { continue };
-            let (velocity, factor) = (self.velocity(axis).abs(), self.controller.arm(arm).speed_override().max(1.0));
-            let travel = &self.board.travels[index];
-            let fastest = velocity.max(travel.top_speed * factor / travel.scale[axis]);
-            next = next.min(now + span(distance / fastest + 1e-9).max(TICK));
+            next = next.min(now + span(distance / self.fastest(index, axis) + 1e-9).max(TICK));
         }
         if next < Time::NEVER && self.controller.arm_time(arm, Until::Still) > now { next } else { Time::NEVER }
     }

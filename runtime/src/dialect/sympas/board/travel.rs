@@ -11,10 +11,11 @@ use super::jog::Search;
 use super::order::{Order, Pace, Scale, UNSCALED};
 use super::spooler::Function;
 use super::state::{Control, Flight};
-use super::{Machine, SAMPLE};
+use super::{Machine, SAMPLE, look};
 use crate::arm::{ArmId, Carrier, Until};
-use crate::controller::Note;
+use crate::controller::{Controller, Fault, Note};
 use crate::dialect::sympas::output::number;
+use crate::dialect::sympas::timing::TICK;
 use crate::dialect::sympas::vocabulary::{Parameter, Qualifier, mode};
 use crate::image::SiteId;
 use crate::time::Time;
@@ -70,7 +71,27 @@ impl Hash for Travel {
     }
 }
 
+/// How long the position of an axis takes at least to change by `distance`, in its own unit.
+pub fn ticks_to_travel(controller: &mut Controller, axis: i32, distance: f64) -> Result<i32, Fault> {
+    look(controller, |machine| {
+        let axis = machine.axis_numbered(axis)?;
+        if !machine.board.axes[axis].position_offset.is_over(machine.controller.now()) {
+            return Ok(0);
+        }
+        let Some(index) = machine.travel_of(axis) else { return Ok(i32::MAX) };
+        let seconds = distance.abs() * machine.unit(axis) / machine.fastest(index, axis);
+        Ok((seconds / TICK.as_secs_f64()) as i32)
+    })
+}
+
 impl Machine<'_> {
+    /// A velocity that an axis of this travel does not exceed before the board next settles.
+    pub(super) fn fastest(&mut self, index: usize, axis: usize) -> f64 {
+        let (velocity, travel) = (self.velocity(axis).abs(), &self.board.travels[index]);
+        let factor = self.controller.arm(travel.arm).speed_override().max(1.0);
+        velocity.max(travel.top_speed * factor / travel.scale[axis])
+    }
+
     pub(super) fn travel_of(&self, axis: usize) -> Option<usize> {
         self.board.travels.iter().position(|travel| travel.axes.contains(axis))
     }
