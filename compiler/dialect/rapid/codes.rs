@@ -100,14 +100,25 @@ codes! {
     /// A controller's signals are in EIO.cfg, which is often not at hand. The signal starts at 0. Declare it under
     /// `[signals]` in the cell file to confirm it; `--strict` makes this an error.
     SIGNAL_INFERRED = "W1101";
+    /// A mechanical unit or a camera is declared nowhere, and was inferred from its use.
+    ///
+    /// The controller's configuration names them. MOC.cfg beside the program declares the mechanical units;
+    /// `--strict` makes this an error.
+    DEVICE_INFERRED = "W1102";
+    /// A backup uses a name that none of its readable modules declares.
+    ///
+    /// Its controller may have the name from an option or from an encrypted module. So the program runs, and a
+    /// statement that needs the name raises ERR_REFUNKDAT, ERR_REFUNKFUN, ERR_REFUNKPRC or ERR_REFUNKTRP. For `check`,
+    /// and with `--strict`, it is an error.
+    UNKNOWN_IN_BACKUP = "W1103";
     /// NOT covers the whole of an AND.
     ///
     /// `NOT a AND b` means `NOT (a AND b)`, unlike in most languages. Add parentheses to say which is meant (3).
     NOT_BEFORE_AND = "W1201";
     /// The manual's grammar does not allow this, though its meaning is plain.
     ///
-    /// taktc accepts it, and a controller may not: NOT or a sign straight after another operator, or module data
-    /// after a routine.
+    /// taktc accepts it, and a controller may not: NOT or a sign straight after another operator, module data
+    /// after a routine, or RAISE with a named error inside an error handler.
     BEYOND_GRAMMAR = "W1202";
     /// A module that the program might load has an error.
     ///

@@ -178,7 +178,31 @@ pub enum StatementKind {
     For(Box<For>),
     While(Box<Branch>),
     Test(Box<Test>),
+    Gap(Gap),
+}
+
+/// What fails when it is reached.
+#[derive(Clone, Copy)]
+pub enum Gap {
+    /// Also what has an error.
     Placeholder,
+    /// A name that only the real controller knows.
+    Unknown(Span, NameKind),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum NameKind {
+    Data,
+    Type,
+    Function,
+    Procedure,
+    Trap,
+}
+
+impl NameKind {
+    pub fn in_words(self) -> &'static str {
+        ["data", "data type", "function", "procedure", "trap routine"][self as usize]
+    }
 }
 
 pub struct Branch {
@@ -239,8 +263,7 @@ pub enum ExpressionKind {
     Chain(Box<Expression>, Box<[Step]>),
     SignalValue(Box<Expression>),
     Present(LocalId),
-    /// Also what has an error.
-    Placeholder,
+    Gap(Gap),
 }
 
 pub struct Step {
@@ -250,7 +273,7 @@ pub struct Step {
 }
 
 impl Expression {
-    pub const INVALID: Self = Self { ty: TypeId::INVALID, kind: ExpressionKind::Placeholder };
+    pub const INVALID: Self = Self { ty: TypeId::INVALID, kind: ExpressionKind::Gap(Gap::Placeholder) };
 
     pub fn scalar(ty: TypeId, value: f64) -> Self {
         Self { ty, kind: ExpressionKind::Scalar(value) }

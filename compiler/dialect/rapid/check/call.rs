@@ -6,8 +6,8 @@ use super::scope::Meaning;
 use crate::diagnostic::{Diagnostic, closest};
 use crate::dialect::rapid::codes;
 use crate::dialect::rapid::model::{
-    Argument, Call, Expression, ExpressionKind, Intrinsic, LocalId, Mode, Parameter, RoutineId, RoutineKind, Statement,
-    StatementKind, largest_integer,
+    Argument, Call, Expression, ExpressionKind, Gap, Intrinsic, LocalId, Mode, NameKind, Parameter, RoutineId,
+    RoutineKind, Statement, StatementKind, largest_integer,
 };
 use crate::dialect::rapid::syntax::ast::{self, Name};
 use crate::dialect::rapid::types::{Kind, TypeId};
@@ -20,7 +20,7 @@ impl Checker<'_> {
     pub(super) fn procedure_call(&mut self, call: &ast::Call) -> Option<StatementKind> {
         let Some(meaning) = self.look_up(call.callee) else {
             if self.look_in_loadable(call.callee.symbol).is_empty() {
-                return self.unknown_callee(call, None, "procedure").and(None);
+                return self.unknown_callee(call, None, NameKind::Procedure).and(None);
             }
             let name = self.text(call.callee.span).to_owned();
             let name = self.string_constant(&name, call.callee.span);
@@ -106,22 +106,29 @@ impl Checker<'_> {
     }
 
     fn call_of(&mut self, call: &ast::Call, meaning: Option<Meaning>, kind: RoutineKind) -> Option<Call> {
+        let what = if kind == RoutineKind::Function { NameKind::Function } else { NameKind::Procedure };
         match meaning {
             Some(Meaning::Routine(id))
                 if self.model.routines[id].kind == kind && !self.model.routines[id].is_computed_data =>
             {
+                if self.lets_unknown_names_pass() && !self.has_known_types(id) {
+                    self.note_gap(Gap::Unknown(call.callee.span, what));
+                }
                 self.note_callee(id);
                 self.arguments(id, &call.arguments, call.callee.span)
             }
-            _ => {
-                self.unknown_callee(call, meaning, if kind == RoutineKind::Function { "function" } else { "procedure" })
-            }
+            _ => self.unknown_callee(call, meaning, what),
         }
     }
 
-    fn unknown_callee(&mut self, call: &ast::Call, meaning: Option<Meaning>, what: &str) -> Option<Call> {
+    fn has_known_types(&self, routine: RoutineId) -> bool {
+        let routine = &self.model.routines[routine];
+        routine.parameters.iter().map(|parameter| parameter.ty).chain(routine.result).all(|ty| ty != TypeId::INVALID)
+    }
+
+    fn unknown_callee(&mut self, call: &ast::Call, meaning: Option<Meaning>, what: NameKind) -> Option<Call> {
         match meaning {
-            Some(other) => self.report_wrong_kind(call.callee, other, &format!("a {what}")),
+            Some(other) => self.report_wrong_kind(call.callee, other, what),
             None => self.report_undeclared(call.callee, what),
         }
         call.arguments.iter().for_each(|argument| self.check_alone(argument));
@@ -150,6 +157,7 @@ impl Checker<'_> {
         let mut calls = Vec::new();
         for routine in self.late_procedures() {
             let could_be = self.model.routines[routine].kind == RoutineKind::Procedure
+                && self.has_known_types(routine)
                 && !(self.model.routines[routine].owner.module.is_none()
                     && NEVER_LATE.contains(&self.callee_name(routine)))
                 && spelled.as_ref().is_none_or(|it| *it == self.callee_name(routine).to_lowercase());
@@ -175,7 +183,7 @@ impl Checker<'_> {
                 argument
                 && self.text(*span) == "<ARG>"
             {
-                self.note_placeholder();
+                self.note_gap(Gap::Placeholder);
                 return None;
             }
             let Some(index) = self.parameter_for(routine, argument, next, arguments.last()) else {
@@ -269,8 +277,20 @@ impl Checker<'_> {
     fn choose_alternative(&mut self, routine: RoutineId, first: usize, value: &ast::Expression) -> usize {
         let parameters = self.model.routines[routine].parameters.clone();
         let mut alternatives = (first..parameters.len()).take_while(|&index| parameters[index].group == first);
+        let for_dnum = alternatives.clone().find(|&index| parameters[index].ty == TypeId::DNUM);
+        if let Some(index) = for_dnum.filter(|_| self.is_integer_beyond_num(value)) {
+            return index;
+        }
         let fits = |&index: &usize| self.attempt(|it| Some(it.pass(routine, parameters[index], value, None))).is_some();
         alternatives.find(fits).unwrap_or(first)
+    }
+
+    /// Whether it is a literal in digits that only a dnum holds exactly. Where either type would do, it is a dnum.
+    fn is_integer_beyond_num(&self, value: &ast::Expression) -> bool {
+        let ast::ExpressionKind::Number(number) = value.kind else { return false };
+        let text = self.text(value.span);
+        number.abs() > largest_integer(TypeId::NUM) as f64
+            && (text.contains(['x', 'X']) || !text.contains(['.', 'e', 'E']))
     }
 
     fn report_arguments(&mut self, routine: RoutineId, span: Span, message: String) {
@@ -356,12 +376,13 @@ impl Checker<'_> {
         hint: Option<TypeId>,
     ) -> Reference {
         let takes_any = matches!(self.model.types[parameter.ty].kind, Kind::Any);
-        let is_huge = |number: f64| number.fract() == 0.0 && number > largest_integer(TypeId::NUM) as f64;
-        let hint = match value.kind {
-            ast::ExpressionKind::Number(number) if takes_any && is_huge(number) => TypeId::DNUM,
-            _ => hint.unwrap_or(parameter.ty),
+        let hint = match hint.unwrap_or(parameter.ty) {
+            _ if takes_any && self.is_integer_beyond_num(value) => Some(TypeId::DNUM),
+            // Only what is read as a number may turn out to be a signal.
+            ty if parameter.mode != Mode::In && value.as_name().is_some() && self.model.types.is_scalar(ty) => None,
+            ty => Some(ty),
         };
-        let mut reference = self.reference(value, Some(hint));
+        let mut reference = self.reference(value, hint);
         if parameter.mode == Mode::In && !takes_any && self.model.types[parameter.ty].has_value {
             reference.expression = self.read(reference.expression, value.span);
         }

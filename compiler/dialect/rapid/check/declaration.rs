@@ -6,7 +6,7 @@ use super::Checker;
 use super::scope::Meaning;
 use crate::diagnostic::shared;
 use crate::dialect::rapid::codes;
-use crate::dialect::rapid::model::{Data, DataId, ExpressionKind, Operator, Storage};
+use crate::dialect::rapid::model::{Data, DataId, ExpressionKind, NameKind, Operator, Storage};
 use crate::dialect::rapid::syntax::ast::{self, Declaration, DeclarationKind, Name, Visibility};
 use crate::dialect::rapid::syntax::names::Symbol;
 use crate::dialect::rapid::types::{Dimensions, Kind, TypeId};
@@ -43,8 +43,8 @@ impl<'a> Checker<'a> {
         };
         match meaning {
             Some(Meaning::Type(ty)) => return ty,
-            Some(other) => self.report_wrong_kind(name, other, "a data type"),
-            None => self.report_undeclared(name, "data type"),
+            Some(other) => self.report_wrong_kind(name, other, NameKind::Type),
+            None => self.report_undeclared(name, NameKind::Type),
         }
         TypeId::INVALID
     }
@@ -104,7 +104,7 @@ impl<'a> Checker<'a> {
     /// Module data, or a routine's constant.
     pub(super) fn static_data(&mut self, declaration: &Declaration, data: &ast::Data) -> Option<DataId> {
         let (ty, initial) = self.type_and_value(declaration, data);
-        if ty == TypeId::INVALID || data.storage == Storage::Const && initial.is_none() {
+        if self.is_unusable(data, ty, initial) {
             return None;
         }
         let (name, owner) = (declaration.name, self.owner());
@@ -114,6 +114,12 @@ impl<'a> Checker<'a> {
         let same_as = if is_shared && owner.module.is_some() { self.share(name.symbol, ty, initial) } else { None };
         let storage = data.storage;
         Some(self.model.data.push(Data { name: name.span, owner, is_visible, ty, storage, initial, same_as }))
+    }
+
+    /// Data whose initial value has an error is still checked in its uses, unless the program may run all the same.
+    pub(super) fn is_unusable(&self, data: &ast::Data, ty: TypeId, initial: Option<u32>) -> bool {
+        let needs_value = data.storage == Storage::Const || self.lets_unknown_names_pass() && data.initial.is_some();
+        ty == TypeId::INVALID || needs_value && initial.is_none()
     }
 
     /// 14.4: the persistent of another task that has this name and type. The first initial value counts.

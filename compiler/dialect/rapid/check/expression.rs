@@ -6,7 +6,7 @@ use super::Checker;
 use super::scope::Meaning;
 use crate::diagnostic::closest;
 use crate::dialect::rapid::codes;
-use crate::dialect::rapid::model::{Call, DataId, Expression, ExpressionKind, Mode, Storage};
+use crate::dialect::rapid::model::{Call, DataId, Expression, ExpressionKind, Gap, Mode, NameKind, Storage};
 use crate::dialect::rapid::syntax::ast::{self, Name, Selector};
 use crate::dialect::rapid::syntax::literal;
 use crate::dialect::rapid::types::{Kind, TypeId};
@@ -138,7 +138,7 @@ impl Checker<'_> {
             ast::ExpressionKind::Unary(operator, operand) => self.unary(*operator, operand, hint, span).into(),
             ast::ExpressionKind::Chain(first, rest) => self.chain(first, rest, hint).into(),
             ast::ExpressionKind::Placeholder => {
-                self.note_placeholder();
+                self.note_gap(Gap::Placeholder);
                 Expression::INVALID.into()
             }
         };
@@ -197,7 +197,7 @@ impl Checker<'_> {
             }
             Some(other) => match self.infer_signal_argument(name, hint) {
                 Some(signal) => return self.data(signal),
-                None => self.report_wrong_kind(name, other, "data"),
+                None => self.report_wrong_kind(name, other, NameKind::Data),
             },
             None => return self.unknown(name, hint),
         }
@@ -219,7 +219,7 @@ impl Checker<'_> {
         }
     }
 
-    /// A name that the task does not declare: data of a module that `Load` brings in, a signal, or a slip.
+    /// A name that the task does not declare: data of a module that `Load` brings in, a device, a signal, or a slip.
     fn unknown(&mut self, name: Name, hint: Option<TypeId>) -> Reference {
         let as_data = |meaning| if let Meaning::Data(id) = meaning { Some(id) } else { None };
         let mut loadable: Vec<DataId> = self.look_in_loadable(name.symbol).into_iter().filter_map(as_data).collect();
@@ -231,10 +231,11 @@ impl Checker<'_> {
             let expression = Expression { ty: like.ty, kind: ExpressionKind::Loaded(loadable.into()) };
             return Reference { expression, ..self.data(first) };
         }
-        match self.infer_signal_argument(name, hint).or_else(|| self.suspect_signal(name, hint)) {
-            Some(signal) => self.data(signal),
+        let device = self.device(name, hint).or_else(|| self.infer_signal_argument(name, hint));
+        match device.or_else(|| self.suspect_signal(name, hint)) {
+            Some(inferred) => self.data(inferred),
             None => {
-                self.report_undeclared(name, "data");
+                self.report_undeclared(name, NameKind::Data);
                 Expression::INVALID.into()
             }
         }

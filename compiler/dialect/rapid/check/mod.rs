@@ -14,6 +14,7 @@ mod routine;
 mod scope;
 mod signals;
 mod statement;
+mod unknown;
 
 use std::collections::VecDeque;
 
@@ -25,6 +26,7 @@ use taktc_runtime::native::TextEncoding;
 use self::routine::RoutineContext;
 use self::scope::{Meaning, Scopes};
 use self::signals::Signals;
+use self::unknown::Unknowns;
 use super::codes;
 use super::library::Library;
 use super::model::{DataId, Model, Owner, RoutineId, RoutineKind, Task};
@@ -60,6 +62,7 @@ struct Checker<'a> {
     goal: Goal,
     model: Model,
     signals: Signals,
+    unknowns: Unknowns,
     /// The persistents that tasks share. `None` if there is only one task.
     shared: Option<FxHashMap<Symbol, Vec<DataId>>>,
     /// The rest belongs to the task that is being checked, which is the last of the model's.
@@ -87,6 +90,7 @@ pub fn project(
     }
     checker.shared = (project.tasks.len() > 1).then(FxHashMap::default);
     checker.declare_signals(project, request.cell);
+    checker.expect_unknown_names(project, request.strict);
     for task in &project.tasks {
         checker.begin_task();
         let files = task.modules.iter().map(|file| (file, false)).chain(task.loadable.iter().map(|file| (file, true)));
@@ -143,6 +147,7 @@ impl<'a> Checker<'a> {
             goal,
             model,
             signals: Signals::default(),
+            unknowns: Unknowns::default(),
             shared: None,
             scopes: Scopes::default(),
             unchecked: VecDeque::new(),

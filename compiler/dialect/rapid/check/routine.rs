@@ -7,7 +7,7 @@ use super::{Checker, Context};
 use crate::diagnostic::Diagnostic;
 use crate::dialect::rapid::codes;
 use crate::dialect::rapid::model::{
-    Body, LabelId, Local, LocalId, Mode, Parameter, Routine, RoutineId, RoutineKind, Storage,
+    Body, Gap, LabelId, Local, LocalId, Mode, Parameter, Routine, RoutineId, RoutineKind, Storage,
 };
 use crate::dialect::rapid::syntax::ast::{self, Declaration, DeclarationKind, Name, Visibility};
 use crate::dialect::rapid::syntax::names::Symbol;
@@ -22,6 +22,12 @@ pub enum Part {
     OtherHandler,
 }
 
+#[derive(Default)]
+pub struct LoopExits {
+    pub after_loop: Option<LabelId>,
+    pub after_turn: Option<LabelId>,
+}
+
 /// The routine whose body is being checked.
 pub struct RoutineContext {
     pub id: RoutineId,
@@ -32,8 +38,10 @@ pub struct RoutineContext {
     pub loop_variables: Vec<LocalId>,
     /// The labels of the statement lists that enclose the current statement.
     pub reachable_labels: rustc_hash::FxHashSet<LabelId>,
-    /// Whether the current statement has a placeholder.
-    pub has_placeholder: bool,
+    /// The first gap in the current statement.
+    pub gap: Option<Gap>,
+    /// Where BREAK and CONTINUE go in each enclosing loop, once they are used.
+    pub loop_exits: Vec<LoopExits>,
 }
 
 impl<'a> Checker<'a> {
@@ -50,9 +58,9 @@ impl<'a> Checker<'a> {
         self.model.routines[self.context.routine.as_ref()?.id].parameters.get(local.as_u32() as usize).copied()
     }
 
-    pub(super) fn note_placeholder(&mut self) {
+    pub(super) fn note_gap(&mut self, gap: Gap) {
         if let Some(routine) = &mut self.context.routine {
-            routine.has_placeholder = true;
+            routine.gap.get_or_insert(gap);
         }
     }
 
@@ -142,7 +150,8 @@ impl<'a> Checker<'a> {
             part: Part::Statements,
             loop_variables: Vec::new(),
             reachable_labels: Default::default(),
-            has_placeholder: false,
+            gap: None,
+            loop_exits: Vec::new(),
         };
         let module = self.model.routines[id].owner.module;
         self.context = Context { module, routine: Some(Box::new(context)), trial_errors: None };
@@ -166,7 +175,8 @@ impl<'a> Checker<'a> {
         }
 
         let statements = self.statements(&routine.statements);
-        let recovers = routine.recovers.iter().map(|number| self.recovery_number(number)).collect();
+        let recovers = routine.recovers.iter().map(|number| self.recovery_number(number));
+        let recovers = recovers.filter(|number| number.ty != TypeId::INVALID).collect();
         let mut handler = |statements: &Option<Vec<ast::Statement>>, part| {
             self.routine().part = part;
             statements.as_ref().map(|statements| self.statements(statements))
@@ -203,7 +213,7 @@ impl<'a> Checker<'a> {
             return self.static_data(declaration, data).map_or(Meaning::Broken, Meaning::Data);
         }
         match self.type_and_value(declaration, data) {
-            (TypeId::INVALID, _) => Meaning::Broken,
+            (ty, initial) if self.is_unusable(data, ty, initial) => Meaning::Broken,
             (ty, initial) => Meaning::Local(self.add_local(name, ty, initial)),
         }
     }

@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Checker, Context, Parsed};
-use crate::diagnostic::{Diagnostic, closest, shared};
+use crate::diagnostic::{Diagnostic, shared};
 use crate::dialect::Goal;
 use crate::dialect::rapid::codes;
-use crate::dialect::rapid::model::{DataId, LabelId, LocalId, Module, RoutineId, RoutineKind};
+use crate::dialect::rapid::model::{DataId, LabelId, LocalId, Module, RoutineId};
 use crate::dialect::rapid::syntax::ast::{self, Declaration, Name, Visibility};
 use crate::dialect::rapid::syntax::names::{Keyword, Names, Symbol};
 use crate::dialect::rapid::types::{Kind, TypeId, Types};
@@ -284,11 +284,8 @@ impl<'a> Checker<'a> {
         self.task().procedures.clone()
     }
 
-    /// The visible name that this is most likely a slip for.
-    pub(super) fn similar_name(&self, name: Name) -> Option<&str> {
-        if self.diagnostics.is_flooded() || self.context.trial_errors.is_some() {
-            return None;
-        }
+    /// The names that the program declares and that can be seen from here.
+    pub(super) fn visible_names(&self) -> impl Iterator<Item = &str> {
         let locals =
             self.context.routine.iter().flat_map(|routine| routine.body.locals.values().map(|local| local.name));
         let is_visible = |entity: &&Entity| {
@@ -296,61 +293,12 @@ impl<'a> Checker<'a> {
                 && (entity.module == self.context.module || entity.declaration.visibility != Visibility::Local)
         };
         let declared = self.scopes.entities.values().filter(is_visible).map(|entity| entity.declaration.name.span);
-        let own = locals.chain(declared.take(20_000)).map(|span| self.text(span));
-        let library = self.library.ids().filter(|&id| !self.library.is_local(id)).map(|id| self.library.name(id));
-        let predefined = library.chain(self.model.types.predefined().map(|(_, name)| name));
-        let wrong = self.text(name.span);
-        let differs = |candidate: &&str| !candidate.eq_ignore_ascii_case(wrong);
-        closest(wrong, own.filter(differs)).or_else(|| closest(wrong, predefined.filter(differs)))
+        locals.chain(declared).map(|span| self.text(span))
     }
 
-    /// `what` is the kind of thing that it should have been.
-    pub(super) fn report_undeclared(&mut self, name: Name, what: &str) {
-        if name.symbol == Symbol::PLACEHOLDER {
-            return self.note_placeholder();
-        }
-        let diagnostic = self.undeclared(name, what);
-        self.report(diagnostic);
-    }
-
-    pub(super) fn undeclared(&self, name: Name, what: &str) -> Diagnostic {
-        let diagnostic =
-            Diagnostic::new(codes::UNDECLARED, name.span, format!("there is no {what} `{}`", self.text(name.span)));
-        if let Some(&hidden) = self.scopes.private.iter().find_map(|names| names.get(&name.symbol)) {
-            let place = self.scopes.entities[hidden].declaration.name.span;
-            return diagnostic.related(place, "this one is visible only in its own module").help("remove its LOCAL");
-        }
-        match self.similar_name(name) {
-            Some(similar) => diagnostic.help(format!("did you mean `{similar}`?")),
-            None => diagnostic.help("declare it, or add the module that declares it"),
-        }
-    }
-
-    /// Reports a name that is not the `wanted` kind of thing.
-    pub(super) fn report_wrong_kind(&mut self, name: Name, meaning: Meaning, wanted: &str) {
-        let (found, help, place) = match meaning {
-            Meaning::Broken => return,
-            Meaning::Type(_) => ("a data type", "declare data of this type, and use that", None),
-            Meaning::Label(_) => ("a label", "rename the label", None),
-            Meaning::Local(id) => ("data", "rename it if it hides what you mean", Some(self.body().locals[id].name)),
-            Meaning::Data(id) => {
-                let data = &self.model.data[id];
-                ("data", "rename it if it hides what you mean", Some(data.name).filter(|_| data.owner.module.is_some()))
-            }
-            Meaning::Routine(id) => {
-                let routine = &self.model.routines[id];
-                let place = Some(routine.name).filter(|_| routine.owner.module.is_some());
-                match routine.kind {
-                    _ if routine.is_computed_data => ("read-only data", "read it without parentheses", place),
-                    RoutineKind::Procedure => ("a procedure", "call it as a statement, without parentheses", place),
-                    RoutineKind::Function => ("a function", "call it with parentheses, and use its result", place),
-                    RoutineKind::Trap => ("a trap routine", "CONNECT it to an interrupt", place),
-                }
-            }
-        };
-        let message = format!("`{}` is {found}, not {wanted}", self.text(name.span));
-        let mut diagnostic = Diagnostic::new(codes::WRONG_KIND, name.span, message).help(help);
-        diagnostic.related.extend(place.map(|place| (place, "it is declared here".into())));
-        self.report(diagnostic);
+    /// Where some module declares this name for itself alone.
+    pub(super) fn private_declaration(&self, symbol: Symbol) -> Option<Span> {
+        let &id = self.scopes.private.iter().find_map(|names| names.get(&symbol))?;
+        Some(self.scopes.entities[id].declaration.name.span)
     }
 }

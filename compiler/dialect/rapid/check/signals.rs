@@ -7,9 +7,10 @@ use taktc_runtime::image::{SignalDeclaration, SignalId, SignalKind};
 
 use super::Checker;
 use super::scope::Meaning;
+use super::unknown::MOST_REPORTS_OF_A_NAME;
 use crate::diagnostic::Diagnostic;
 use crate::dialect::rapid::codes;
-use crate::dialect::rapid::model::{Data, DataId, Storage};
+use crate::dialect::rapid::model::{Data, DataId, NameKind, Storage};
 use crate::dialect::rapid::project::Project;
 use crate::dialect::rapid::syntax::ast::{self, Name};
 use crate::dialect::rapid::syntax::names::Symbol;
@@ -154,18 +155,20 @@ impl Checker<'_> {
         }
         let by_name = kind_by_name(self.text(name.span));
         let is_tested = self.signals.compared_with_bit.is_some_and(|(left, right)| [left, right].contains(&name.span));
+        let standing = self.signals.by_name.get(&name.symbol).map(|&index| &self.signals.all[index].standing);
+        let is_slip = || self.private_declaration(name.symbol).is_some() || self.similar_own_name(name).is_some();
+        let is_signal = matches!(standing, Some(Standing::Suspected { is_likely: true, .. }))
+            || by_name.is_some()
+            || is_tested && !is_slip();
+        if !is_signal && self.lets_unknown_names_pass() {
+            return None;
+        }
         let index = self.signal_index(name, by_name.unwrap_or(SignalKind::Di));
         let Standing::Suspected { errors, .. } = &self.signals.all[index].standing else { return None };
-        let first_help = errors.first().and_then(|error| error.help.clone());
-        let error = match first_help {
-            Some(help) => Diagnostic { span: Some(name.span), help: Some(help), ..errors[0].clone() },
-            None => self.undeclared(name, "data"),
-        };
-        let is_slip =
-            error.help.as_ref().is_some_and(|help| help.starts_with("did you mean")) || !error.related.is_empty();
+        let error = (errors.len() < MOST_REPORTS_OF_A_NAME).then(|| self.undeclared(name, NameKind::Data));
         if let Standing::Suspected { errors, is_likely } = &mut self.signals.all[index].standing {
-            *is_likely |= by_name.is_some() || is_tested && !is_slip;
-            errors.extend((errors.len() < 100).then_some(error));
+            *is_likely = is_signal;
+            errors.extend(error);
         }
         Some(self.signal_data(index, self.model.signals[index].kind, name.span))
     }

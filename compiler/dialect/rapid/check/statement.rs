@@ -2,16 +2,17 @@
 
 use super::Checker;
 use super::expression::Access;
-use super::routine::Part;
+use super::routine::{LoopExits, Part};
 use super::scope::Meaning;
 use crate::diagnostic::Diagnostic;
 use crate::dialect::rapid::codes;
 use crate::dialect::rapid::model::{
-    Branch, Call, Expression, ExpressionKind, For, LabelId, Mode, RoutineKind, Statement, StatementKind, Test,
+    Branch, Call, Expression, ExpressionKind, For, Gap, LabelId, Mode, NameKind, RoutineKind, Statement, StatementKind,
+    Test,
 };
 use crate::dialect::rapid::syntax::ast::{self, Name};
 use crate::dialect::rapid::types::{Kind, TypeId};
-use crate::source::Span;
+use crate::source::{Span, has_extension};
 
 impl Checker<'_> {
     pub(super) fn statements(&mut self, statements: &[ast::Statement]) -> Vec<Statement> {
@@ -32,22 +33,20 @@ impl Checker<'_> {
         }
     }
 
-    /// What has an error or a placeholder becomes a placeholder as a whole.
+    /// What has an error or a gap becomes a gap as a whole.
     fn statement(&mut self, statement: &ast::Statement) -> Statement {
-        let outer = std::mem::take(&mut self.routine().has_placeholder);
+        let outer = self.routine().gap.take();
         let kind = self.statement_kind(statement);
-        let has_placeholder = std::mem::replace(&mut self.routine().has_placeholder, outer);
-        Statement {
-            kind: kind.filter(|_| !has_placeholder).unwrap_or(StatementKind::Placeholder),
-            span: statement.span,
-        }
+        let gap = std::mem::replace(&mut self.routine().gap, outer);
+        let kind = gap.map(StatementKind::Gap).or(kind).unwrap_or(StatementKind::Gap(Gap::Placeholder));
+        Statement { kind, span: statement.span }
     }
 
     fn statement_kind(&mut self, statement: &ast::Statement) -> Option<StatementKind> {
         let span = statement.span;
         Some(match &statement.kind {
             ast::StatementKind::Assign(parts) => self.assignment(&parts.0, &parts.1),
-            ast::StatementKind::Call(call) => self.procedure_call(call)?,
+            ast::StatementKind::Call(call) => self.loop_exit(call).or_else(|| self.procedure_call(call))?,
             ast::StatementKind::LateCall(name, arguments) => {
                 let name = self.typed(name, TypeId::STRING);
                 self.late_call(name, arguments, span)
@@ -78,10 +77,10 @@ impl Checker<'_> {
                 branches[0].span = span;
                 StatementKind::If(branches, self.statements(&it.otherwise).into())
             }
-            ast::StatementKind::For(it) => self.for_(it),
-            ast::StatementKind::While(it) => StatementKind::While(Box::new(self.branch(it))),
+            ast::StatementKind::For(it) => self.for_(it, span),
+            ast::StatementKind::While(it) => self.while_(it, span),
             ast::StatementKind::Test(it) => self.test(it),
-            ast::StatementKind::Placeholder => StatementKind::Placeholder,
+            ast::StatementKind::Placeholder => StatementKind::Gap(Gap::Placeholder),
         })
     }
 
@@ -96,10 +95,42 @@ impl Checker<'_> {
 
     /// An expression that fails only if it is reached, whatever placeholders it has (2.9).
     fn alternative(&mut self, expression: &ast::Expression, ty: TypeId) -> Expression {
-        let outer = std::mem::take(&mut self.routine().has_placeholder);
+        let outer = self.routine().gap.take();
         let checked = self.typed(expression, ty);
-        let has_placeholder = std::mem::replace(&mut self.routine().has_placeholder, outer);
-        if has_placeholder { Expression { ty, kind: ExpressionKind::Placeholder } } else { checked }
+        let gap = std::mem::replace(&mut self.routine().gap, outer);
+        gap.map_or(checked, |gap| Expression { ty, kind: ExpressionKind::Gap(gap) })
+    }
+
+    /// Checks a loop's body. Gives the label that must follow the loop, if a BREAK leaves it.
+    fn loop_body(&mut self, body: &[ast::Statement]) -> (Vec<Statement>, Option<LabelId>) {
+        self.routine().loop_exits.push(LoopExits::default());
+        let mut statements = self.statements(body);
+        let exits = self.routine().loop_exits.pop().unwrap_or_default();
+        let end = exits.after_turn.zip(body.last());
+        statements.extend(end.map(|(label, last)| Statement { kind: StatementKind::Label(label), span: last.span }));
+        (statements, exits.after_loop)
+    }
+
+    /// RobotWare 7's BREAK and CONTINUE. In the modules of earlier controllers `Break` pauses the program.
+    fn loop_exit(&mut self, call: &ast::Call) -> Option<StatementKind> {
+        if !call.arguments.is_empty() || self.routine().loop_exits.is_empty() {
+            return None;
+        }
+        let (name, file) = (self.text(call.callee.span), &self.sources[call.callee.span.file]);
+        let leaves = name.eq_ignore_ascii_case("Break") && has_extension(&file.path, &["modx", "sysx"]);
+        if !leaves && !name.eq_ignore_ascii_case("Continue") || self.look_in_program(call.callee.symbol).is_some() {
+            return None;
+        }
+        let routine = self.routine();
+        let exits = routine.loop_exits.last_mut()?;
+        let label = if leaves { &mut exits.after_loop } else { &mut exits.after_turn };
+        Some(StatementKind::Goto(*label.get_or_insert_with(|| routine.body.labels.push(()))))
+    }
+
+    fn while_(&mut self, it: &ast::Branch, span: Span) -> StatementKind {
+        let condition = self.alternative(&it.condition, TypeId::BOOL);
+        let (body, exit) = self.loop_body(&it.body);
+        followed_by(StatementKind::While(Box::new(Branch { span: it.condition.span, condition, body })), exit, span)
     }
 
     fn branch(&mut self, branch: &ast::Branch) -> Branch {
@@ -117,11 +148,11 @@ impl Checker<'_> {
                     false => format!("write `Set{} {}, ...`", format!("{kind:?}").to_uppercase(), self.text(span)),
                 };
                 self.error(codes::VALUE_CLASS, span, "a signal cannot be assigned to", help);
-                return StatementKind::Placeholder;
+                return StatementKind::Gap(Gap::Placeholder);
             }
             _ if !self.model.types[ty].has_value && !self.in_library() => {
                 self.report_no_value(ty, span);
-                return StatementKind::Placeholder;
+                return StatementKind::Gap(Gap::Placeholder);
             }
             (Kind::Invalid, _) | (_, Access::Variable | Access::Persistent | Access::Either) => {}
             (_, access) => {
@@ -168,8 +199,12 @@ impl Checker<'_> {
 
     fn raise(&mut self, number: &ast::Expression, span: Span) -> StatementKind {
         if self.routine().part == Part::Error && !self.in_library() {
-            let help = "write `RAISE;` to pass the error on, or use ErrRaise";
-            self.error(codes::STATEMENT, span, "RAISE with a number cannot stand in an error handler", help);
+            // 4.8 forbids it. Vendors' own modules pass named errors on in this way, so controllers must take those.
+            let (code, message) = match number.as_name() {
+                Some(_) => (codes::BEYOND_GRAMMAR, "older controllers refuse RAISE with a number in an error handler"),
+                None => (codes::STATEMENT, "RAISE with a number cannot stand in an error handler"),
+            };
+            self.error(code, span, message, "write `RAISE;` to pass the error on, or use ErrRaise");
         }
         StatementKind::Raise(Box::new(self.typed(number, TypeId::NUM)), number.as_name().map(|name| name.span))
     }
@@ -196,27 +231,27 @@ impl Checker<'_> {
                 }
                 return Some(StatementKind::Connect(Box::new(place.expression), routine));
             }
-            Some(other) => self.report_wrong_kind(trap, other, "a trap routine"),
-            None => self.report_undeclared(trap, "trap routine"),
+            Some(other) => self.report_wrong_kind(trap, other, NameKind::Trap),
+            None => self.report_undeclared(trap, NameKind::Trap),
         }
         None
     }
 
     /// 4.15
-    fn for_(&mut self, it: &ast::For) -> StatementKind {
+    fn for_(&mut self, it: &ast::For, span: Span) -> StatementKind {
         let (from, to) = (self.typed(&it.from, TypeId::NUM), self.typed(&it.to, TypeId::NUM));
         let step = it.step.as_ref().map(|step| self.typed(step, TypeId::NUM));
         let variable = self.add_local(it.variable, TypeId::NUM, None);
         let hidden = self.routine().names.insert(it.variable.symbol, Meaning::Local(variable));
         self.routine().loop_variables.push(variable);
-        let body = self.statements(&it.body);
+        let (body, exit) = self.loop_body(&it.body);
         let routine = self.routine();
         routine.loop_variables.pop();
         match hidden {
             Some(meaning) => routine.names.insert(it.variable.symbol, meaning),
             None => routine.names.remove(&it.variable.symbol),
         };
-        StatementKind::For(Box::new(For { variable, from, to, step, body }))
+        followed_by(StatementKind::For(Box::new(For { variable, from, to, step, body })), exit, span)
     }
 
     /// 4.17
@@ -228,4 +263,9 @@ impl Checker<'_> {
         let cases = it.cases.iter().map(&mut case).collect();
         StatementKind::Test(Box::new(Test { value, cases, default: self.statements(&it.default) }))
     }
+}
+
+fn followed_by(kind: StatementKind, label: Option<LabelId>, span: Span) -> StatementKind {
+    let Some(label) = label else { return kind };
+    StatementKind::If(Box::default(), [kind, StatementKind::Label(label)].map(|kind| Statement { kind, span }).into())
 }

@@ -27,8 +27,8 @@ impl Lowering<'_, '_> {
                 self.b.native_value("signal_as_num", &[address])
             }
             &ExpressionKind::Present(local) => self.locals[local].is_present.unwrap_or_else(|| self.b.bool(true)),
-            ExpressionKind::Placeholder => {
-                self.b.raise("placeholder_reached", &[]);
+            &ExpressionKind::Gap(gap) => {
+                self.fail_at_gap(gap);
                 self.b.number(self.unit.ir_type(ty), 0.0)
             }
             _ => {

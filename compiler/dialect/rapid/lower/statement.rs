@@ -1,12 +1,14 @@
 //! Statements (chapter 4).
 
 use cranelift_entity::EntityRef;
-use taktc_runtime::dialect::rapid::kernel::errors::Verdict;
+use taktc_runtime::dialect::rapid::{error, kernel::errors::Verdict};
 
 use super::backward::Landmark;
 use super::handler::{Part, ResumePoint};
 use super::routine::Lowering;
-use crate::dialect::rapid::model::{Branch, Expression, ExpressionKind, For, LabelId, Statement, StatementKind, Test};
+use crate::dialect::rapid::model::{
+    Branch, Expression, ExpressionKind, For, Gap, LabelId, NameKind, Statement, StatementKind, Test,
+};
 use crate::ir::{BinaryOp, Block, Comparison, Type, Value};
 
 impl Lowering<'_, '_> {
@@ -77,6 +79,10 @@ impl Lowering<'_, '_> {
             StatementKind::Raise(number, name) => {
                 let name = name.map_or("", |name| self.unit.sources.text(name));
                 let arguments = [self.value(number), self.string(name), self.b.bool(self.in_library())];
+                if matches!(self.handlers.part, Part::Error | Part::ErrorFromAfar) && !self.in_library() {
+                    self.b.raise("raise_other_error", &arguments[..2]);
+                    return true;
+                }
                 self.b.raise("raise_error", &arguments);
             }
             StatementKind::RaiseAgain => self.raise_again(),
@@ -86,11 +92,23 @@ impl Lowering<'_, '_> {
                 let arguments = [self.address(target), self.is_persistent(target), self.b.i32(trap.index() as i32)];
                 self.b.native("connect_interrupt", &arguments);
             }
-            StatementKind::Placeholder => self.b.raise("placeholder_reached", &[]),
+            &StatementKind::Gap(gap) => self.fail_at_gap(gap),
             _ => return false,
         }
         self.let_interrupts_in();
         true
+    }
+
+    pub(super) fn fail_at_gap(&mut self, gap: Gap) {
+        let Gap::Unknown(name, kind) = gap else { return self.b.raise("placeholder_reached", &[]) };
+        let code = match kind {
+            NameKind::Data | NameKind::Type => error::ERR_REFUNKDAT,
+            NameKind::Function => error::ERR_REFUNKFUN,
+            NameKind::Procedure => error::ERR_REFUNKPRC,
+            NameKind::Trap => error::ERR_REFUNKTRP,
+        };
+        let arguments = [self.spelling(name), self.b.i32(code.number)];
+        self.b.raise("unknown_name_reached", &arguments);
     }
 
     /// 8.1: an interrupt that a statement causes is served before the next one.

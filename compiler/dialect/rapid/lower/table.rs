@@ -93,7 +93,7 @@ impl<'r> Reader<'r, '_, '_> {
                     .extend([12, steps.len() as u32].into_iter().chain(steps.iter().map(|step| step.operator as u32)));
             }
             ExpressionKind::SignalValue(_) => self.form.push(13),
-            ExpressionKind::Placeholder => self.form.push(14),
+            ExpressionKind::Gap(_) => self.form.push(14),
         }
         expression.for_each_part(|part| self.expression(part));
     }

@@ -7,7 +7,7 @@ use taktc_runtime::encoding::CodePage;
 use super::config::Configuration;
 use super::folder::files_below;
 use super::shelf::{Content, Shelf};
-use super::{Candidate, MODULE_EXTENSIONS, Request, Standing, USUAL_TASK, codes, system};
+use super::{Candidate, Extent, MODULE_EXTENSIONS, Project, Request, Standing, USUAL_TASK, codes, system};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, ReadError, find_in_any_case, list_folder};
 
@@ -107,7 +107,7 @@ pub(super) fn read(
         tasks.push(task);
     }
     system::settle_entries(&mut tasks, request, shelf, &mut remarks);
-    let project = system::project(tasks, &configuration, home, &mut remarks);
+    let project = Project { extent: Extent::Controller, ..system::project(tasks, &configuration, home, &mut remarks) };
     Ok(Candidate { project, paths: vec![backup.into()], standing, remarks })
 }
 
@@ -121,7 +121,18 @@ fn modules(
 ) -> Result<Vec<FileId>, ReadError> {
     let folder = find_in_any_case(backup, &format!("RAPID/TASK{}", task.number));
     let paths = folder.as_ref().map_or(Ok(Vec::new()), |folder| files_below(folder, MODULE_EXTENSIONS))?;
+    let listed: Vec<PathBuf> = task.listed.iter().filter_map(|it| find_in_any_case(folder.as_ref()?, it)).collect();
+    let (paths, added): (Vec<_>, Vec<_>) = paths.into_iter().partition(|it| listed.is_empty() || listed.contains(it));
     let mut modules = shelf.read_all(&paths, remarks)?;
+    // People keep other versions of a module beside it.
+    for file in shelf.read_all(&added, remarks)? {
+        if !shelf.add_if_it_fits(&mut modules, file) {
+            let path = shelf.path(file).display();
+            let message =
+                format!("{path} is left out: the backup does not list it, and it clashes with one that it does");
+            remarks.push(Diagnostic::new(codes::LEFT_OUT, None, message).help("name the file to run it by itself"));
+        }
+    }
     for listed in &task.listed {
         if folder.as_ref().is_some_and(|folder| find_in_any_case(folder, listed).is_some()) {
             continue;

@@ -18,7 +18,7 @@ use taktc_runtime::image::SignalKind;
 use self::shelf::Shelf;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::dialect::{Goal, Request};
-use crate::source::{FileId, ReadError, Sources, Span};
+use crate::source::{FileId, ReadError, Sources};
 
 /// The extensions of files that hold a module.
 pub(super) const MODULE_EXTENSIONS: &[&str] = &["mod", "sys", "modx", "sysx", "prg"];
@@ -39,6 +39,20 @@ pub(super) struct Project {
     pub parameters: Vec<(String, String)>,
     /// The folder that `HOME:` stands for.
     pub home: PathBuf,
+    /// The names that MOC.cfg gives them.
+    pub mechanical_units: Vec<String>,
+    pub extent: Extent,
+}
+
+/// How much of a program its modules are known to be, which bears on a name that none of them declares.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Extent {
+    #[default]
+    Modules,
+    /// Files that were named, with other modules beside them.
+    PartOfFolder,
+    /// A backup. Its controller also has what its options and encrypted modules declare.
+    Controller,
 }
 
 #[derive(Debug)]
@@ -118,7 +132,6 @@ pub(super) struct Signal {
     pub name: String,
     pub kind: SignalKind,
     pub default: f64,
-    pub span: Span,
 }
 
 /// The routine that a program starts in.

@@ -81,7 +81,7 @@ fn signal(entry: &Entry) -> Result<(Signal, Wired), Box<Diagnostic>> {
         wired.bits = bits(map).ok_or_else(|| entry.fault(format!("the map of `{name}` is not valid"), help))?;
         wired.limits = Some((0.0, ((1_u64 << wired.bits.len()) - 1) as f64));
     }
-    Ok((Signal { name: name.into(), kind, default, span: entry.span }, wired))
+    Ok((Signal { name: name.into(), kind, default }, wired))
 }
 
 fn bits(map: &str) -> Option<Vec<u32>> {

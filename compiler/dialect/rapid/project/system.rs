@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::config::{Configuration, Entry};
 use super::shelf::Shelf;
-use super::{Event, EventRoutine, Project, Request, Task, TaskKind, USUAL_ENTRY, codes, signals};
+use super::{Event, EventRoutine, Extent, Project, Request, Task, TaskKind, USUAL_ENTRY, codes, signals};
 use crate::diagnostic::Diagnostic;
 use crate::source::find_in_any_case;
 
@@ -79,6 +79,7 @@ pub(super) fn project(
     remarks: &mut Vec<Diagnostic>,
 ) -> Project {
     let (signals, wiring) = signals::read(configuration, remarks);
+    let units = configuration.section("MECHANICAL_UNIT");
     Project {
         tasks,
         signals,
@@ -86,6 +87,8 @@ pub(super) fn project(
         retry_limit: configuration.named("SYS_MISC", "NoOfRetry").and_then(|entry| entry.get("Value")?.parse().ok()),
         parameters: configuration.parameters(),
         home,
+        mechanical_units: units.filter_map(|unit| unit.get("Name")).map(String::from).collect(),
+        extent: Extent::Modules,
     }
 }
 

@@ -164,7 +164,8 @@ impl Search<'_, '_> {
         self.shelf.declaring(modules, project::entry(self.request))
     }
 
-    /// The modules that a program of `group` may take: its own, then those of libraries, the nearest first.
+    /// The modules that a program of `group` may take: its own, then those of libraries, the nearest first, then the
+    /// system modules of the folders above.
     fn pool(&self, group: usize) -> Vec<FileId> {
         let home = &self.groups[group].folder;
         let is_library = |other: &&Group| {
@@ -175,7 +176,10 @@ impl Search<'_, '_> {
             |other: &Group| other.folder.components().zip(home.components()).take_while(|(a, b)| a == b).count();
         libraries.sort_by_key(|other| (std::cmp::Reverse(shared(other)), other.folder.components().count()));
         let groups = std::iter::once(&self.groups[group]).chain(libraries);
-        groups.flat_map(|group| group.modules.iter().copied()).collect()
+        let above = self.groups.iter().rev().filter(|other| home.starts_with(&other.folder));
+        let above = above.filter(|other| other.folder != *home && !is_library(other));
+        let system = above.flat_map(|other| &other.modules).filter(|&&file| self.shelf.is_system_module(file));
+        groups.flat_map(|group| &group.modules).chain(system).copied().collect()
     }
 
     /// `modules` with all that they need.

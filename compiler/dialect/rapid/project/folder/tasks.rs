@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 use super::{Program, Search, is_called};
 use crate::diagnostic::Diagnostic;
 use crate::dialect::rapid::project::config::Configuration;
-use crate::dialect::rapid::project::{self, Candidate, Standing, Task, TaskKind, USUAL_TASK, codes, system};
-use crate::source::{FileId, ReadError, find_in_any_case};
+use crate::dialect::rapid::project::{
+    self, Candidate, Extent, MODULE_EXTENSIONS, Standing, Task, TaskKind, USUAL_TASK, codes, system,
+};
+use crate::source::{ReadError, find_in_any_case, has_extension, list_folder};
 
 impl Search<'_, '_> {
     pub(super) fn combine(&mut self, mut programs: Vec<Program>) -> Result<Vec<Candidate>, ReadError> {
@@ -92,8 +94,19 @@ impl Search<'_, '_> {
             if in_task_folders && folder == self.groups[0].folder { Standing::Described } else { first.standing };
         let paths = if in_task_folders { vec![folder.clone()] } else { first.paths };
         let home = find_in_any_case(&folder, "HOME").filter(|home| home.is_dir()).unwrap_or(folder);
-        let project = system::project(tasks, &configuration, home, &mut remarks);
+        let mut project = system::project(tasks, &configuration, home, &mut remarks);
+        if self.leaves_out_neighbours() {
+            project.extent = Extent::PartOfFolder;
+        }
         Ok(Candidate { project, paths, standing, remarks })
+    }
+
+    /// Whether only files were named, and their folder has more modules.
+    fn leaves_out_neighbours(&self) -> bool {
+        let count = |paths: Vec<PathBuf>| paths.iter().filter(|path| has_extension(path, MODULE_EXTENSIONS)).count();
+        !self.has_folder
+            && !self.named.is_empty()
+            && list_folder(&self.groups[0].folder).map_or(0, count) > self.named.len()
     }
 
     fn task(&self, program: &Program, is_one_of_several: bool, configuration: &Configuration) -> Task {

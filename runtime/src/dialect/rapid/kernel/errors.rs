@@ -16,6 +16,7 @@ pub const NATIVES: &[Native] = crate::natives![
     recover_from,
     leave_frame,
     raise_error,
+    raise_other_error,
     fail_with,
     error_leaves_routine,
     error_leaves_trap,
@@ -206,6 +207,12 @@ fn raise_error(controller: &mut Controller, number: f32, name: Ref<Str>, by_libr
             ERR_ILLRAISE.fault(format!("the error number is {number}, and must be from 1 to {HIGHEST_USER_ERROR}"));
         fault.help("choose a number in that range, or get one from BookErrNo")
     }))
+}
+
+/// RAISE with a number in a handler, which goes to the caller. The number may be a predefined one, such as ERRNO.
+fn raise_other_error(controller: &mut Controller, number: f32, name: Ref<Str>) -> Result<(), Fault> {
+    errors(controller).flight = Flight::Raised;
+    raise_error(controller, number, name, true)
 }
 
 fn fail_with(controller: &mut Controller, number: i32, message: Ref<Str>) -> Result<(), Fault> {

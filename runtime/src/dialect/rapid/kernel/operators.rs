@@ -26,6 +26,7 @@ pub const NATIVES: &[Native] = crate::natives![
     wrong_access,
     missing_return,
     placeholder_reached,
+    unknown_name_reached,
     stack_overflow,
     not_simulated,
 ];
@@ -158,6 +159,12 @@ fn missing_return(name: Ref<Str>) -> Failure {
 
 fn placeholder_reached() -> Failure {
     Err(ERR_EXECPHR.fault("a placeholder cannot be executed").help("replace it with what it stands for"))
+}
+
+fn unknown_name_reached(name: Ref<Str>, number: i32) -> Failure {
+    let code = ErrorCode::from_number(number).unwrap_or(ERR_REFUNKDAT);
+    let fault = code.fault(format!("{} is unknown, or is made of something that is", quoted(name)));
+    Err(fault.help("declare it in a module of your own, to stand in for what the controller has"))
 }
 
 fn stack_overflow() -> Failure {

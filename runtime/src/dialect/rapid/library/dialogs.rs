@@ -6,14 +6,15 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::number::{self, DNUM, show};
-use super::{give, read_text, time_limit};
+use super::{give, time_limit};
 use crate::controller::{Awaited, Controller, Fault, Waited};
 use crate::data::same_name;
 use crate::dialect::rapid::error::{self, ErrorCode};
 use crate::dialect::rapid::types::{Signal, Str};
 use crate::native::{Address, Native, Ref};
 
-pub const NATIVES: &[Native] = crate::natives![open_dialog, show_choices, ask_choice, ask_number, ask_text];
+pub const NATIVES: &[Native] =
+    crate::natives![open_dialog, show_choices, show_items, ask_choice, ask_item, ask_number, ask_text];
 
 /// What may end a question without an answer. It is local to the routine that asks, whose arguments outlive it.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -82,7 +83,6 @@ impl Dialog {
         self,
         controller: &mut Controller,
         accept: &dyn Fn(&Controller, &str) -> Result<(), String>,
-        may_be_assumed: bool,
     ) -> Result<Waited, Fault> {
         if let Some(code) = self.broken_by(controller) {
             return self.end_unanswered(code);
@@ -93,8 +93,8 @@ impl Dialog {
                 Err(wanted) => controller.host.pendant.remark(&format!("{line:?} is not an answer; give {wanted}")),
             }
         }
-        if may_be_assumed && controller.options.assume_inputs && accept(controller, "").is_ok() {
-            controller.note("the operator is assumed to acknowledge this at once");
+        if controller.options.assume_inputs && accept(controller, "").is_ok() {
+            controller.note("the operator is assumed to take what this question proposes, at once");
             return Ok(Waited::Over);
         }
         // Only a wait for another task is tested again when data changes.
@@ -110,24 +110,63 @@ impl Dialog {
     }
 }
 
+/// A `listitem`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Item {
+    image: Str,
+    text: Str,
+}
+
 /// The keys or list items that have a text, each with its number.
-fn choices(controller: &Controller, first: Ref<Str>, count: i32) -> Vec<(usize, String)> {
-    let labels = first.array(count as usize).iter().map(|label| read_text(controller, label));
-    (1..).zip(labels).filter(|(_, label)| !label.is_empty()).collect()
-}
+struct Choices(Vec<(usize, String)>);
 
-fn listed(choices: &[(usize, String)]) -> String {
-    choices.iter().map(|(number, label)| format!("[{number}] {}", label.trim())).collect::<Vec<_>>().join("  ")
-}
+impl Choices {
+    fn new(controller: &Controller, labels: impl Iterator<Item = Str>) -> Self {
+        let labels = labels.map(|label| controller.decode(label.as_bytes()));
+        Self((1..).zip(labels).filter(|(_, label)| !label.is_empty()).collect())
+    }
 
-fn show_choices(controller: &mut Controller, first: Ref<Str>, count: i32) {
-    let line = listed(&choices(controller, first, count));
-    if !line.is_empty() {
-        controller.host.pendant.remark(&line);
+    fn of_keys(controller: &Controller, first: Ref<Str>, count: i32) -> Self {
+        Self::new(controller, first.array(count as usize).iter().map(Ref::get))
+    }
+
+    fn of_items(controller: &Controller, first: Ref<Item>, count: i32) -> Self {
+        Self::new(controller, first.array(count as usize).iter().map(|item| item.get().text))
+    }
+
+    fn listed(&self) -> String {
+        self.0.iter().map(|(number, label)| format!("[{number}] {}", label.trim())).collect::<Vec<_>>().join("  ")
+    }
+
+    fn show(&self, controller: &mut Controller) {
+        if !self.0.is_empty() {
+            controller.host.pendant.remark(&self.listed());
+        }
+    }
+
+    /// The answer is a choice's number or its text. An empty line takes `usual`, or the only choice.
+    fn ask(&self, controller: &mut Controller, dialog: Dialog, usual: f32, answer: Ref<f32>) -> Result<Waited, Fault> {
+        let accept = |_: &Controller, line: &str| {
+            let line = line.trim();
+            let is_usual = |number: usize| line.is_empty() && (self.0.len() == 1 || number as f32 == usual);
+            let by_number = self.0.iter().find(|(number, _)| line.parse() == Ok(*number) || is_usual(*number));
+            let chosen = by_number.or_else(|| self.0.iter().find(|(_, label)| same_name(label.trim(), line)));
+            answer.set(chosen.ok_or_else(|| format!("one of {}", self.listed()))?.0 as f32);
+            Ok(())
+        };
+        dialog.ask(controller, &accept)
     }
 }
 
-/// The answer is a choice's number or its text. An empty line takes `usual`, or the only choice.
+fn show_choices(controller: &mut Controller, first: Ref<Str>, count: i32) {
+    Choices::of_keys(controller, first, count).show(controller);
+}
+
+fn show_items(controller: &mut Controller, first: Ref<Item>, count: i32) {
+    Choices::of_items(controller, first, count).show(controller);
+}
+
 fn ask_choice(
     controller: &mut Controller,
     dialog: Ref<Dialog>,
@@ -136,16 +175,18 @@ fn ask_choice(
     usual: f32,
     answer: Ref<f32>,
 ) -> Result<Waited, Fault> {
-    let choices = choices(controller, first, count);
-    let accept = |_: &Controller, line: &str| {
-        let line = line.trim();
-        let is_usual = |number: usize| line.is_empty() && (choices.len() == 1 || number as f32 == usual);
-        let by_number = choices.iter().find(|(number, _)| line.parse() == Ok(*number) || is_usual(*number));
-        let chosen = by_number.or_else(|| choices.iter().find(|(_, label)| same_name(label.trim(), line)));
-        answer.set(chosen.ok_or_else(|| format!("one of {}", listed(&choices)))?.0 as f32);
-        Ok(())
-    };
-    dialog.get().ask(controller, &accept, choices.len() == 1)
+    Choices::of_keys(controller, first, count).ask(controller, dialog.get(), usual, answer)
+}
+
+fn ask_item(
+    controller: &mut Controller,
+    dialog: Ref<Dialog>,
+    first: Ref<Item>,
+    count: i32,
+    usual: f32,
+    answer: Ref<f32>,
+) -> Result<Waited, Fault> {
+    Choices::of_items(controller, first, count).ask(controller, dialog.get(), usual, answer)
 }
 
 /// An empty line takes the first value, if there is one.
@@ -181,7 +222,7 @@ fn ask_number(
         answer.set(value.filter(fits).ok_or_else(wanted)?.clamp(lowest, highest));
         Ok(())
     };
-    dialog.get().ask(controller, &accept, false)
+    dialog.get().ask(controller, &accept)
 }
 
 /// An empty line leaves the text as it is.
@@ -192,5 +233,5 @@ fn ask_text(controller: &mut Controller, dialog: Ref<Dialog>, answer: Ref<Str>) 
         }
         Ok(())
     };
-    dialog.get().ask(controller, &accept, false)
+    dialog.get().ask(controller, &accept)
 }

@@ -15,6 +15,7 @@ use crate::time::{Time, span};
 
 pub const NATIVES: &[Native] = crate::natives![
     signal_level,
+    any_signal_level,
     group_level,
     set_digital,
     set_analog,
@@ -58,6 +59,11 @@ pub fn signal_argument(controller: &Controller, data: Ref<Any>) -> Result<(Ref<S
 
 fn signal_level(controller: &mut Controller, signal: Ref<Signal>) -> Result<f64, Fault> {
     Ok(controller.read_signal(signal.get().id()?))
+}
+
+fn any_signal_level(controller: &mut Controller, signal: Ref<Any>) -> Result<f64, Fault> {
+    let (signal, _) = signal_argument(controller, signal)?;
+    signal_level(controller, signal)
 }
 
 fn group_level(controller: &mut Controller, signal: Ref<Signal>) -> Result<f64, Fault> {
