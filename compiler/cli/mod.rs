@@ -24,7 +24,7 @@ use taktc_runtime::outcome::Exit;
 
 use self::output::{print, print_json, spare_inputs, write_result};
 use crate::codegen::Jit;
-use crate::diagnostic::render::{Format, render};
+use crate::diagnostic::render::{Format, render, render_briefly};
 use crate::dialect::Goal;
 use crate::interp::Interpreter;
 use crate::ir::Program;
@@ -130,8 +130,12 @@ impl Source {
         let mut text = Vec::new();
         let colour =
             std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        render(&translation.diagnostics, &translation.sources, self.message_format, colour, &mut text)
-            .map_err(Refusal::usage)?;
+        let Translation { diagnostics, sources, program } = &translation;
+        match self.message_format {
+            Format::Human if program.is_some() => render_briefly(diagnostics, sources, &mut text),
+            format => render(diagnostics, sources, format, colour, &mut text),
+        }
+        .map_err(Refusal::usage)?;
         // The diagnostics are the result of `check`, so a tool finds their JSON where it looks for results.
         if goal < Goal::Lower && self.message_format == Format::Json {
             print(text)?;

@@ -3,6 +3,7 @@
 pub mod render;
 
 use crate::source::Span;
+pub use taktc_runtime::data::closest;
 
 /// A kind of diagnostic. Codes that start with `W` are warnings.
 ///
@@ -124,17 +125,4 @@ impl Diagnostics {
         sorted.sort_by_key(|diagnostic| diagnostic.span);
         sorted
     }
-}
-
-/// The candidate that `name` is most likely a slip for, ignoring letter case.
-pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let name = name.to_lowercase();
-    let allowed = (name.chars().count() / 3).clamp(1, 3);
-    candidates
-        .into_iter()
-        .filter(|candidate| candidate.len().abs_diff(name.len()) <= allowed)
-        .map(|candidate| (strsim::damerau_levenshtein(&name, &candidate.to_lowercase()), candidate))
-        .filter(|&(distance, _)| distance <= allowed)
-        .min()
-        .map(|(_, candidate)| candidate)
 }

@@ -43,6 +43,16 @@ pub fn render(
     }
 }
 
+/// The warnings of a program that is about to run, which must not bury its output.
+pub fn render_briefly(diagnostics: &Diagnostics, sources: &Sources, out: &mut dyn Write) -> io::Result<()> {
+    const MOST: usize = 8;
+    diagnostics.sorted().into_iter().take(MOST).try_for_each(|diagnostic| short(diagnostic, sources, out))?;
+    match diagnostics.warnings.saturating_sub(MOST) {
+        0 => Ok(()),
+        left_out => writeln!(out, "and {left_out} more; `taktc check` shows all warnings"),
+    }
+}
+
 fn severity(diagnostic: &Diagnostic) -> &'static str {
     if diagnostic.is_error() { "error" } else { "warning" }
 }

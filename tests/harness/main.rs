@@ -1,11 +1,14 @@
 //! Runs the transcripts and the tests that drive the real binary from Rust. See tests/README.md.
 
 mod baps;
+mod manual;
 mod matching;
 mod profiles;
 mod rapid_reference;
 mod rapid_sockets;
 mod report;
+mod saved_files;
+mod surroundings;
 mod sympas;
 mod taktc;
 mod transcript;
@@ -47,7 +50,10 @@ fn main() {
     let mut trials: Vec<Trial> =
         paths.into_iter().map(|path| Trial::test(name(&path), move || transcript::test(&path))).collect();
     trials.extend(baps::trials());
+    trials.extend(manual::trials());
     trials.extend(matching::trials());
+    trials.extend(saved_files::trials());
+    trials.extend(surroundings::trials());
     trials.extend(rapid_reference::trials());
     trials.extend(rapid_sockets::trials());
     trials.extend(sympas::trials());

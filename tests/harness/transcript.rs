@@ -52,7 +52,7 @@ fn parse(text: &str) -> Vec<Step> {
 }
 
 /// Splits at spaces, except between single quotes.
-fn words(command: &str) -> Vec<String> {
+pub fn words(command: &str) -> Vec<String> {
     let parts = command.split('\'').enumerate();
     parts
         .flat_map(|(index, part)| if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })

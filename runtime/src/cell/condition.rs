@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::{Atom, Comparison, Formula, Operand};
 use crate::controller::Controller;
-use crate::data::{Path, Place, Shape, Storage, Value};
+use crate::data::{Path, Place, Shape, Storage, Value, closest};
 use crate::image::SignalId;
 
 /// A signal or global data, as a user can name it.
@@ -21,8 +21,15 @@ impl Target {
         }
         let path: Path = name.parse()?;
         let place = Place::of_global(&controller.image, &path)?;
-        let unknown = || format!("`{name}` is neither a signal nor global data; declare a signal under [signals]");
-        place.map(Self::Data).ok_or_else(unknown)
+        place.map(Self::Data).ok_or_else(|| {
+            let signals = controller.signal_ids().map(|id| &*controller.signal(id).name);
+            let advice = match closest(name, signals.chain(controller.image.symbols.iter().map(|symbol| &*symbol.name)))
+            {
+                Some(known) => format!("did you mean `{known}`?"),
+                None => "declare a signal under [signals]".into(),
+            };
+            format!("`{name}` is neither a signal nor global data; {advice}")
+        })
     }
 
     /// As [`Self::find`], where one value is meant: a list stands for its first element.
