@@ -123,6 +123,8 @@ fn includes_that_multiply_and_huge_arrays_are_refused() {
         std::fs::write(folder.path().join(format!("PART{level}.QLL")), text).unwrap();
     }
     assert_limit(&run_in(folder.path(), program("", ";;INCLUDE part0")));
+    std::fs::write(folder.path().join("MAIN.PNT"), "TAKTC_POINTS 1\nfar[2000000] = (1, 2, 3)").unwrap();
+    assert_limit(&run_in(folder.path(), program("DEF ARRAY [1..2000000] POINT: far", "")));
     assert_limit(&run("ARRAY [-2147483648..2147483647] ARRAY [-2147483648..2147483647] TEXT: all", ""));
 }
 

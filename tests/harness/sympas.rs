@@ -15,6 +15,7 @@ pub fn trials() -> Vec<libtest_mimic::Trial> {
         no_order_of_commands_breaks_the_controller,
         a_long_contour_keeps_its_lines,
         includes_nest_fifteen_levels,
+        includes_that_multiply_are_refused,
         deep_nesting_is_refused_and_a_long_sum_is_not,
         files_as_windows_saves_them_give_the_same_result,
     ]
@@ -129,6 +130,13 @@ fn includes_nest_fifteen_levels() {
     assert_eq!(run_in(folder.path(), "program P; begin {$I level2} end.", &[]).stdout, "16\n");
     let output = run_in(folder.path(), "program P; begin {$I level1} end.", &[]);
     assert!(output.exit == Some(1) && output.stderr.contains("15 levels"), "{output:?}");
+}
+
+fn includes_that_multiply_are_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("part.inc"), "CI0 := 1;\n".repeat(10_000)).unwrap();
+    let output = run_in(folder.path(), format!("program P; begin {} end.", "{$I part}\n".repeat(9000)), &[]);
+    assert!(output.exit == Some(1) && output.stderr.contains("E0001") && output.stderr.len() < 2000, "{output:?}");
 }
 
 fn deep_nesting_is_refused_and_a_long_sum_is_not() {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use taktc_runtime::dialect::baps::code_page;
 
 use super::ast::{self, Declaration, Name};
@@ -15,7 +15,7 @@ use crate::source::{self, FileId, MAX_NESTING, ReadError, Sources, Span};
 
 /// A few files that include each other twice over can make billions of tokens.
 const MOST_INCLUDES: usize = 4096;
-const MOST_INCLUDED_TOKENS: usize = 16 << 20;
+const MOST_REPEATED_TOKENS: usize = 1 << 20;
 
 pub struct Unit {
     pub path: PathBuf,
@@ -49,8 +49,16 @@ pub struct Loader<'a> {
     diagnostics: &'a mut Diagnostics,
     files: FxHashMap<PathBuf, FileId>,
     pub units: Vec<Unit>,
-    includes: usize,
-    included_tokens: usize,
+    /// Of the program that is being loaded.
+    includes: Includes,
+}
+
+#[derive(Default)]
+struct Includes {
+    count: usize,
+    files: FxHashSet<FileId>,
+    /// From files that had been included before.
+    repeated_tokens: usize,
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -67,7 +75,7 @@ fn stem(path: &Path) -> String {
 
 impl<'a> Loader<'a> {
     pub fn new(sources: &'a mut Sources, diagnostics: &'a mut Diagnostics) -> Self {
-        Self { sources, diagnostics, files: FxHashMap::default(), units: Vec::new(), includes: 0, included_tokens: 0 }
+        Self { sources, diagnostics, files: FxHashMap::default(), units: Vec::new(), includes: Includes::default() }
     }
 
     /// Loads the programs among the paths. Files without a heading are parts that programs include.
@@ -123,7 +131,7 @@ impl<'a> Loader<'a> {
             return Ok(index);
         }
         let errors = self.diagnostics.error_count();
-        (self.includes, self.included_tokens) = (0, 0);
+        self.includes = Includes::default();
         let mut tokens = Vec::new();
         let language = self.expand(&mut vec![file], Language::English, &mut tokens)?;
         let end = self.sources[file].text.trim_end().len();
@@ -145,8 +153,8 @@ impl<'a> Loader<'a> {
         let mut tokens = lex::tokens(file, &text);
         let language = lex::language(&tokens, &text, usual);
         lex::mark_keywords(&mut tokens, &text, language);
-        if open.len() > 1 {
-            self.included_tokens += tokens.len();
+        if !self.includes.files.insert(file) {
+            self.includes.repeated_tokens += tokens.len();
         }
         for line in tokens.chunk_by(|_, next| !next.starts_line) {
             let is_include = |word: &Token| matches!(fold(&text[word.span.range()]).as_str(), "INCLUDE" | "EINFUEGE");
@@ -168,7 +176,7 @@ impl<'a> Loader<'a> {
         let name = self.sources.text(span).trim_matches(|c: char| c.is_whitespace() || "=:'".contains(c)).to_owned();
         let file_name = if name.contains('.') { name.clone() } else { format!("{name}.QLL") };
         let path = beside(&self.sources[span.file].path, &file_name).filter(|_| !name.contains(['/', '\\']));
-        self.includes += 1;
+        self.includes.count += 1;
         let refusal = match path.map(|path| self.file(&path)).transpose()? {
             None => Diagnostic::new(codes::MISSING_FILE, span, format!("there is no file {file_name} to include"))
                 .help("put it beside the program"),
@@ -179,7 +187,7 @@ impl<'a> Loader<'a> {
             Some(_) if open.len() > MAX_NESTING => {
                 Diagnostic::new(shared::LIMIT, span, "includes nest more than 200 deep").help("merge some of the files")
             }
-            Some(_) if self.includes > MOST_INCLUDES || self.included_tokens > MOST_INCLUDED_TOKENS => {
+            Some(_) if self.includes.count > MOST_INCLUDES || self.includes.repeated_tokens > MOST_REPEATED_TOKENS => {
                 Diagnostic::new(shared::LIMIT, None, "the includes of one program add up to too much text")
                     .help("make a subroutine of what is included many times")
             }

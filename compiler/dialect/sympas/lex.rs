@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
 use taktc_runtime::encoding::CodePage;
 
 use super::codes;
@@ -12,6 +13,7 @@ use crate::source::{FileId, Sources, Span, find_in_any_case};
 const MAX_INCLUDE_LEVELS: usize = 15;
 /// Files that each include the next several times would otherwise multiply without a practical end.
 const MAX_INCLUDES: usize = 10_000;
+const MAX_REPEATED_BYTES: usize = 2 << 20;
 
 #[derive(Default)]
 pub struct Lexed {
@@ -27,7 +29,14 @@ pub struct Lexed {
 
 pub fn lex(file: FileId, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Lexed {
     let end = sources[file].text.trim_end().len();
-    let mut lexer = Lexer { sources, diagnostics, lexed: Lexed::default(), open: Vec::new() };
+    let mut lexer = Lexer {
+        sources,
+        diagnostics,
+        lexed: Lexed::default(),
+        open: Vec::new(),
+        seen: FxHashSet::default(),
+        repeated_bytes: 0,
+    };
     lexer.file(file);
     lexer.lexed.tokens.push(Token { kind: Kind::EndOfFile, span: Span::new(file, end..end) });
     lexer.lexed
@@ -39,6 +48,9 @@ struct Lexer<'a> {
     lexed: Lexed,
     /// The program, then each included file that is being read.
     open: Vec<FileId>,
+    /// The real paths of the included files, and how much text those have added that were included before.
+    seen: FxHashSet<PathBuf>,
+    repeated_bytes: usize,
 }
 
 /// What the text at some place begins with.
@@ -140,9 +152,10 @@ impl Lexer<'_> {
     }
 
     fn include(&mut self, name: &str, span: Span) {
-        if self.lexed.included.len() == MAX_INCLUDES {
+        if self.lexed.included.len() == MAX_INCLUDES || self.repeated_bytes > MAX_REPEATED_BYTES {
             if !std::mem::replace(&mut self.lexed.incomplete, true) {
-                let message = format!("a program may include files at most {MAX_INCLUDES} times");
+                let message =
+                    format!("a program may include files {MAX_INCLUDES} times, and repeat 2 MiB of their text");
                 self.error(shared::LIMIT, span, message, "put text that is included over and over in a procedure");
             }
             return;
@@ -171,7 +184,12 @@ impl Lexer<'_> {
             let message = format!("included files may nest {MAX_INCLUDE_LEVELS} levels deep");
             return Err((message, "include this file from the program itself"));
         }
-        self.sources.load(&path, CodePage::WESTERN).map_err(|error| (error.to_string(), "check the file"))
+        let file =
+            self.sources.load(&path, CodePage::WESTERN).map_err(|error| (error.to_string(), "check the file"))?;
+        if !self.seen.insert(real.unwrap_or(path)) {
+            self.repeated_bytes += self.sources[file].text.len();
+        }
+        Ok(file)
     }
 
     /// An absolute path belongs to the author's PC, so only its last part is looked for.

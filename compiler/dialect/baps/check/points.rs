@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Checker;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, shared};
 use crate::dialect::baps::checked::{Place, PointType, ProgramId, Type, VariableId};
 use crate::dialect::baps::codes;
 use crate::dialect::baps::parse::{POINT_FILE_HEADING, TaughtPoint};
@@ -13,6 +13,8 @@ use crate::source::Span;
 /// Of one array, so many missing elements are shown.
 const MOST_ELEMENTS: usize = 200;
 const MOST_NAMES: usize = 12;
+/// The compiler holds an array up to its last taught element, several times over.
+const MOST_TAUGHT: u64 = 1_000_000;
 
 /// How the programs use a variable.
 #[derive(Clone, Default)]
@@ -112,6 +114,10 @@ impl Checker<'_> {
                 None => {
                     let help = format!("the program declares it as {}", self.type_name(&self.project.variables[id].ty));
                     self.report(codes::POINT_FILE, line.span, "the point has no such element", help);
+                }
+                Some(MOST_TAUGHT..) => {
+                    let message = format!("only the first {MOST_TAUGHT} elements of an array can be taught");
+                    self.report(shared::LIMIT, line.span, message, "make the array smaller");
                 }
                 Some(at) if !taught.insert(at) => {
                     self.report(codes::POINT_FILE, line.span, "this point is given twice", "remove one line")

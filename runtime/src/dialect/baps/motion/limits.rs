@@ -1,9 +1,9 @@
 //! Working area limits (21.4): a box in world coordinates, and one in joint coordinates.
 
-use taktc_motion::{Joints, MAX_AXES};
+use taktc_motion::{Joints, MAX_AXES, MoveId};
 
 use super::block::Spot;
-use super::{coordinate_count, kinematic, kinematics, load, store};
+use super::{arm, coordinate_count, joints_along, kinematic, kinematics, load, store};
 use crate::controller::{Controller, Fault};
 use crate::dialect::baps::error::Error;
 use crate::dialect::baps::{KinematicId, Space};
@@ -34,6 +34,28 @@ fn get_limit(controller: &mut Controller, id: KinematicId, is_upper: bool, resul
 
 fn limits_off(controller: &mut Controller, id: KinematicId) {
     kinematic(controller, id).limits = Default::default();
+}
+
+/// An arc may leave the box between its three points. `queued` is the block that has just been queued for it.
+pub(super) fn check_arc(
+    controller: &mut Controller,
+    id: KinematicId,
+    queued: MoveId,
+    start: &Spot,
+) -> Result<(), Fault> {
+    const PIECES: u32 = 64;
+    let has_limits = kinematic(controller, id).limits.iter().flatten().any(Option::is_some);
+    // A kinematic that stands outside may come back.
+    if !has_limits || check(controller, id, start).is_err() {
+        return Ok(());
+    }
+    (1..PIECES).try_for_each(|piece| {
+        let joints = joints_along(controller.arm(arm(id)), queued.at(f64::from(piece) / f64::from(PIECES)));
+        let world = kinematic(controller, id).geometry.world(&joints);
+        // A SCARA's turn is only known up to whole turns on the way.
+        let world = world[..3].iter().chain(&start.world[3..]).copied().collect();
+        check(controller, id, &Spot { world, joints })
+    })
 }
 
 pub(super) fn check(controller: &Controller, id: KinematicId, spot: &Spot) -> Result<(), Fault> {

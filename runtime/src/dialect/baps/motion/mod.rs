@@ -11,7 +11,7 @@ pub mod travel;
 
 use std::hash::{Hash, Hasher};
 
-use taktc_motion::{Axis, Joints, MotionError, MoveId, Robot};
+use taktc_motion::{Axis, Joints, MotionError, MoveId, Planner, Progress, Robot};
 
 use self::geometry::Geometry;
 use self::settings::Factors;
@@ -125,6 +125,11 @@ pub fn task_ended(controller: &mut Controller, task: TaskId) {
 /// Puts an arm that has no moves left at rest.
 pub fn place(controller: &mut Controller, id: KinematicId, joints: Joints) {
     controller.command_arm(arm(id), |planner| planner.place(joints)).expect("an arm is only ever at finite positions");
+}
+
+/// Where the axes will be at a place on the planned path.
+fn joints_along(planner: &Planner, place: Progress) -> Joints {
+    planner.joints_at(planner.time_of(place).max(planner.now()))
 }
 
 fn coordinate_count(controller: &Controller, id: KinematicId, space: Space) -> usize {

@@ -6,7 +6,7 @@ use taktc_motion::{MoveId, Planner, Progress};
 
 use super::geometry::Geometry;
 use super::position::numbered;
-use super::{arm, coordinate_count, kinematic, open_sequence};
+use super::{arm, coordinate_count, joints_along, kinematic, open_sequence};
 use crate::arm::PathEvent;
 use crate::controller::{Controller, Fault, TimerAction};
 use crate::dialect::baps::error::Error;
@@ -101,7 +101,7 @@ fn switch_on_path(
 fn crossing(planner: &Planner, geometry: &Geometry, queued: MoveId, switch: &Switch) -> Option<Progress> {
     const PIECES: u32 = 64;
     let miss = |fraction: f64| {
-        let joints = planner.joints_at(planner.time_of(queued.at(fraction)).max(planner.now()));
+        let joints = joints_along(planner, queued.at(fraction));
         geometry.world(&joints)[switch.coordinate] - f64::from(switch.position)
     };
     let side = miss(0.0).signum();

@@ -141,6 +141,9 @@ fn prepare(controller: &mut Controller, order: Order, points: [Ref<f32>; 2]) -> 
         }
     }
     let queued = queue(controller, id, &planned, &spots[2], is_ptp)?;
+    if order.interpolation == Interpolation::Circular {
+        limits::check_arc(controller, id, queued, &spots[0])?;
+    }
     if let Some(seconds) = planned.speed.duration {
         note_overrun(controller, id, queued, seconds);
     }

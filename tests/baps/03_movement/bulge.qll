@@ -1,0 +1,8 @@
+PROGRAM bulge
+BEGIN
+LIMIT_MAX = (100, 50, 0)
+MOVE CIRCULAR ((10, 30, 0), (100, 0, 0))
+WRITE 'it touches the limit'
+LIMIT_MAX = (100, 45, 0)
+MOVE CIRCULAR ((90, 30, 0), (0, 0, 0))
+PROGRAM_END
