@@ -3,6 +3,7 @@
 //! A plain run has none of this, and a built executable holds the program twice: with it and without.
 
 use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashSet;
 use taktc_runtime::data::{Shape, Storage};
 use taktc_runtime::report::probes::{MARGINS, TIMED_ROUTINES, is_meant};
 
@@ -115,7 +116,9 @@ pub fn leave_margins(program: &mut Program) {
     let mut margins = Margins { global: program.globals.next_key(), count: 0 };
     for function in program.functions.values_mut() {
         if function.instructions().any(|instruction| matches!(instruction.op, Op::Statement(_) | Op::Charge(_))) {
-            function.blocks.keys().for_each(|block| margins.probe_block(function, block));
+            // A check of several conditions has them all in its first block.
+            let checks = function.blocks.keys().filter_map(|block| run_time_check(function, block)).collect();
+            function.blocks.keys().for_each(|block| margins.probe_block(function, block, &checks));
         }
     }
     // A comparison that was never made has no margin.
@@ -128,12 +131,13 @@ struct Margins {
 }
 
 impl Margins {
-    fn probe_block(&mut self, function: &mut Function, block: Block) {
-        let check = run_time_check(function, block);
+    fn probe_block(&mut self, function: &mut Function, block: Block, checks: &FxHashSet<Value>) {
         let mut code = Vec::new();
         for old in std::mem::take(&mut function.blocks[block].instructions) {
             let operands = match old.op {
-                Op::Compare(_, left, right) if old.result != check => Some((left, right)),
+                Op::Compare(_, left, right) if old.result.is_none_or(|result| !checks.contains(&result)) => {
+                    Some((left, right))
+                }
                 // `count MOD 50` is on its way to 50.
                 Op::Binary(BinaryOp::Rem, _, divisor) => old.result.map(|remainder| (remainder, divisor)),
                 Op::StackExhausted => {

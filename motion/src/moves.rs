@@ -47,8 +47,9 @@ impl Move {
         require(positive(&[rates.path_mm_s2, rates.braking_mm_s2]) && positive(&shares), "acceleration")?;
         require((0.0..1e9).contains(&self.dwell), "time at the stop point")?;
         require((0.0..1e9).contains(&self.payload_kg), "load")?;
-        require(self.frames.tool.is_finite(), "tool")?;
-        require(self.frames.object.is_finite(), "frame of the target")?;
+        let is_near = |frame: &Pose| frame.position.length_squared() < 1e18 && frame.rotation.is_finite();
+        require(is_near(&self.frames.tool), "tool")?;
+        require(is_near(&self.frames.object), "frame of the target")?;
         match self.end {
             End::Stop => Ok(()),
             End::Blend(zone) => require(zone.sizes().iter().all(|&size| size >= 0.0), "zone"),

@@ -38,12 +38,30 @@ fn following_the_first_advice_shortens_the_example() {
     assert_eq!(advice["kind"], "needless_stop");
     let (path, line) = (advice["file"].as_str().unwrap(), number(&advice["line"]) as usize);
     let mut lines: Vec<String> = fs::read_to_string(path).unwrap().lines().map(String::from).collect();
-    lines[line - 1] = lines[line - 1].replace("fine", "z100");
+    lines[line - 1] = lines[line - 1].replace("fine", "z20");
     fs::write(path, lines.join("\n")).unwrap();
 
+    assert!(advice["text"].as_str().unwrap().contains("z20"));
     let saved = number(&before["cycle_time_s"]) - number(&report(scratch.path(), &[])["cycle_time_s"]);
     let promised = number(&advice["saves_up_to_s"]);
     assert!(saved > 1.0 && (0.5..1.5).contains(&(saved / promised)), "{saved} s saved of {promised} s");
+}
+
+fn a_baseline_names_the_line_that_got_slower() {
+    let (scratch, folder) = (tempfile::tempdir().unwrap(), root().join("tests/report"));
+    let (program, baseline) = (scratch.path().join("pick.mod"), scratch.path().join("baseline.json"));
+    fs::write(&baseline, report(&folder.join("pick.mod"), &[]).to_string()).unwrap();
+    fs::copy(folder.join("cell.toml"), scratch.path().join("cell.toml")).unwrap();
+    let source = fs::read_to_string(folder.join("pick.mod")).unwrap();
+    fs::write(&program, source.replace("  PROC Take", "  ! This shifts the lines.\n  PROC Take")).unwrap();
+    let compare = |options: &[&str]| {
+        execute(taktc().arg("cycle").arg(&program).arg("--baseline").arg(&baseline).args(options), "")
+    };
+    assert_eq!(compare(&["--set", "settle=0.52"]).exit, Some(0));
+    assert_eq!(compare(&["--set", "settle=0.6", "--tolerance", "3"]).exit, Some(0));
+    let slower = compare(&["--set", "settle=0.6"]);
+    assert_eq!((slower.exit, slower.stderr.lines().count()), (Some(5), 2), "{}", slower.stderr);
+    assert!(slower.stderr.ends_with("pick.mod:16: +0.300 s (1.500 s before): WaitTime settle;\n"), "{}", slower.stderr);
 }
 
 fn the_parts_add_up_to_the_cycle() {
@@ -136,25 +154,36 @@ fn the_page_works_in_a_browser() {
 }
 
 #[cfg(unix)]
-fn ctrl_c_gives_the_report_so_far() {
+fn report_after_signal(signal: &str, options: &[&str]) -> Value {
     use std::io::{BufRead, BufReader};
     use std::process::Stdio;
 
     let mut command = taktc();
-    command.args(["cycle", "--json", "--realtime"]).arg(root().join("tests/report/announced.mod"));
+    command.args(["cycle", "--json"]).arg(root().join("tests/report/announced.mod")).args(options);
     let mut child = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut pendant = BufReader::new(child.stderr.take().unwrap()).lines();
     assert!(pendant.any(|line| line.unwrap() == "running"));
-    assert!(Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap().success());
+    assert!(Command::new("kill").args([signal, &child.id().to_string()]).status().unwrap().success());
     let output = child.wait_with_output().unwrap();
     let report: Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!((output.status.code(), &report["ending"]), (Some(0), &Value::from("interrupted")));
-    assert!(number(&report["waiting_s"]) >= 0.05);
+    report
+}
+
+#[cfg(unix)]
+fn ctrl_c_gives_the_report_so_far() {
+    assert!(number(&report_after_signal("-INT", &["--realtime"])["waiting_s"]) >= 0.05);
+}
+
+#[cfg(unix)]
+fn a_signal_ends_a_loop_that_never_waits() {
+    assert!(number(&report_after_signal("-TERM", &["--entry", "Busy", "--until", "1e9"])["cycle_time_s"]) > 0.0);
 }
 
 pub fn trials() -> Vec<Trial> {
     let mut trials = crate::trials![
         following_the_first_advice_shortens_the_example,
+        a_baseline_names_the_line_that_got_slower,
         the_parts_add_up_to_the_cycle,
         the_steady_time_is_that_of_a_long_run,
         every_key_of_the_json_is_documented,
@@ -167,6 +196,6 @@ pub fn trials() -> Vec<Trial> {
         crate::trials![the_page_works_in_a_browser].into_iter().map(|trial| trial.with_ignored_flag(!has_browser)),
     );
     #[cfg(unix)]
-    trials.extend(crate::trials![ctrl_c_gives_the_report_so_far]);
+    trials.extend(crate::trials![ctrl_c_gives_the_report_so_far, a_signal_ends_a_loop_that_never_waits]);
     trials
 }

@@ -4,4 +4,12 @@ MODULE Announced
     TPWrite "running";
     WaitTime 600;
   ENDPROC
+
+  PROC Busy()
+    VAR dnum turns;
+    TPWrite "running";
+    WHILE turns < 1E15 DO
+      turns := turns + 1 + NumToDnum(DOutput(do_take));
+    ENDWHILE
+  ENDPROC
 ENDMODULE

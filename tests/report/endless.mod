@@ -23,7 +23,7 @@ MODULE Endless
 
   PROC Pallets()
     WHILE TRUE DO
-      FOR part FROM 1 TO 12 DO
+      FOR number FROM 1 TO 12 DO
         Part;
       ENDFOR
       WaitTime 10;
@@ -46,7 +46,7 @@ MODULE Endless
   ENDPROC
 
   PROC LongLoop()
-    FOR part FROM 1 TO 2000 DO
+    FOR number FROM 1 TO 2000 DO
       Part;
     ENDFOR
     TPWrite "all done";
@@ -54,7 +54,7 @@ MODULE Endless
 
   PROC EndsByFlag()
     WHILE NOT done DO
-      FOR part FROM 1 TO 300 DO
+      FOR number FROM 1 TO 300 DO
         Part;
       ENDFOR
       Incr count;

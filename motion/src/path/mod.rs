@@ -10,7 +10,7 @@ pub(crate) use corner::{Corner, widest_leave};
 pub(crate) use span::{Point, Span};
 
 use crate::kinematics::Branch;
-use crate::{AxisKind, AxisSet, Joints, MAX_AXES, Pose, Robot};
+use crate::{AxisKind, AxisSet, Joints, MAX_AXES, MotionError, Pose, Robot, Seconds, Speed};
 
 /// Where a curve starts or ends.
 #[derive(Clone, Copy, Debug)]
@@ -80,6 +80,13 @@ impl Curve {
         self.extent < if self.measure == Measure::Tool { 1e-3 } else { 1e-12 }
     }
 
+    /// Refuses a move of the tool that would take decades, which no clock could count through.
+    pub fn check_duration(&self, speed: &Speed) -> Result<(), MotionError> {
+        const LONGEST: Seconds = 1e9;
+        let is_endless = self.length_mm > LONGEST * speed.path_mm_s || self.turn_deg > LONGEST * speed.rotation_deg_s;
+        if is_endless && self.measure == Measure::Tool { Err(MotionError::BadValue("speed")) } else { Ok(()) }
+    }
+
     pub fn span_at(&self, fraction: f64) -> &Span {
         let index = self.spans.partition_point(|span| span.to < fraction);
         &self.spans[index.min(self.spans.len() - 1)]
@@ -94,6 +101,16 @@ impl Curve {
     pub fn tangent(&self, fraction: f64) -> Point {
         let span = self.span_at(fraction);
         span.slope(span.local(fraction)) * (1.0 / (span.to - span.from))
+    }
+
+    /// The cosine of the angle between the direction in which this ends and that in which `next` starts.
+    pub fn alignment_with(&self, next: &Curve) -> f64 {
+        if self.spans.is_empty() {
+            return 1.0;
+        }
+        let (out, on) = (self.tangent(1.0), next.tangent(0.0));
+        let [a, b, both] = [out, on, out + on].map(|direction| next.measure.path(&direction));
+        if a * b > 0.0 { ((both * both - a * a - b * b) / (2.0 * a * b)).clamp(-1.0, 1.0) } else { 1.0 }
     }
 
     /// The longest travel of a linear and of a rotary external axis.

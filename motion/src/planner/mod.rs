@@ -137,15 +137,19 @@ impl Planner {
     /// Queues a move. If it is refused, nothing has changed. The `tag` comes back in the move's record.
     pub fn push(&mut self, order: &Move, tag: u64) -> Result<MoveId, MotionError> {
         order.check()?;
-        self.end = self.spare.trace(&self.robot, &self.end, order)?;
+        let end = self.spare.trace(&self.robot, &self.end, order)?;
+        self.end = self.spare.check_duration(&order.speed).map(|()| end)?;
         let (id, first_new) = (self.next_id, self.steps.len());
         self.next_id.0 += 1;
+        let mut delay = 0.0;
         if self.is_idle() {
             let stood = self.steps.back().map_or(f64::INFINITY, |last| self.now - last.finish());
-            self.starts_at = self.now + stood.min(self.robot.servo.start_s);
+            delay = stood.min(self.robot.servo.start_s);
+            self.starts_at = self.now + delay;
         }
         let pace = Pace::of(order, &self.spare);
         let joined = self.join(id, &pace);
+        let alignment = if joined.is_none() { self.curve.alignment_with(&self.spare) } else { 1.0 };
         std::mem::swap(&mut self.curve, &mut self.spare);
 
         let leave = match &order.end {
@@ -172,7 +176,7 @@ impl Planner {
         }
         let ending = if order.end == End::Stop { Ending::StopPoint } else { Ending::FlyBy };
         let (length_mm, until) = (self.curve.length_mm, id.at(1.0).0);
-        self.moves.push_back(Queued { id, tag, target: self.end.joints, length_mm, ending, until });
+        self.moves.push_back(Queued { id, tag, target: self.end.joints, length_mm, ending, until, delay, alignment });
         self.replan(first_new);
         Ok(id)
     }

@@ -37,6 +37,7 @@ pub struct MoveRecord {
     pub id: MoveId,
     pub tag: u64,
     pub target: Joints,
+    /// For an arm that stood, when it was sent the move.
     pub start: Seconds,
     /// At a stop point, when the arm has settled.
     pub end: Seconds,
@@ -46,9 +47,34 @@ pub struct MoveRecord {
     pub limit: Limit,
     pub ending: Ending,
     /// What passing the target at speed would save: the settling, and half of the time spent braking and, as long
-    /// again, speeding up. Zero at a fly-by point.
+    /// again, speeding up. Zero at a fly-by point. [`MoveRecord::stop_cost_before`] knows better.
     pub stop_cost: Seconds,
+    /// How long the arm sped up at the start; `None` if it was not done with that at the end.
+    run_up: Option<Seconds>,
+    /// How long it braked for its stop.
+    run_down: Seconds,
+    alignment: f64,
 }
+
+impl MoveRecord {
+    /// What the stop costs, now that the next move is known. Without it the arm would keep that part of the lower of
+    /// their speeds which both directions share: all of it on a straight way, and none where it turns back.
+    pub fn stop_cost_before(&self, next: &MoveRecord) -> Seconds {
+        let passing = self.peak_mm_s.min(next.peak_mm_s);
+        if passing < SLOWEST_PASS_MM_S {
+            return self.stop_cost;
+        }
+        let share = ((1.0 + next.alignment) / 2.0).max(0.0).sqrt();
+        let Some(run_up) = next.run_up else { return self.stop_cost - self.run_down * (1.0 - share) };
+        let passing = passing * share;
+        // The part of a ramp below that speed, less what its way would take at the top speed.
+        let loss = |ramp: Seconds, top: f64| ramp * passing / top * (1.0 - passing / top / 2.0);
+        self.stop_cost - self.run_down + loss(self.run_down, self.peak_mm_s) + loss(run_up, next.peak_mm_s)
+    }
+}
+
+/// A tool that is slower than this only turns, and its path speed says nothing.
+const SLOWEST_PASS_MM_S: f64 = 1.0;
 
 /// A move that has not finished.
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +86,10 @@ pub(super) struct Queued {
     pub ending: Ending,
     /// The progress at which it is over.
     pub until: f64,
+    /// From when it was queued until the standing arm starts.
+    pub delay: Seconds,
+    /// The cosine of the angle by which the path turns at its start, if no corner leads into it.
+    pub alignment: f64,
 }
 
 /// Adds up the steps of the move that the arm is in.
@@ -71,6 +101,9 @@ pub(super) struct Ledger {
     peak_mm_s: f64,
     /// How long the arm has been slowing down without a break.
     braking: Seconds,
+    /// How long it sped up from the start of the move, and whether that is over.
+    speeding: Seconds,
+    has_sped_up: bool,
 }
 
 impl Ledger {
@@ -80,6 +113,8 @@ impl Ledger {
         longest: Limit::ProgrammedSpeed,
         peak_mm_s: 0.0,
         braking: 0.0,
+        speeding: 0.0,
+        has_sped_up: false,
     };
 
     /// Books a step that the arm has left, and records the moves that end in it.
@@ -100,13 +135,16 @@ impl Ledger {
                 id: done.id,
                 tag: done.tag,
                 target: done.target,
-                start: self.start.unwrap_or(from),
+                start: self.start.unwrap_or(from) - done.delay,
                 end: if at_its_end { step.finish() } else { to },
                 length_mm: done.length_mm,
                 peak_mm_s: self.peak_mm_s,
                 limit: self.longest,
                 ending: done.ending,
                 stop_cost: if stops { step.pause + step.build_up + self.braking } else { 0.0 },
+                alignment: done.alignment,
+                run_up: self.has_sped_up.then_some(self.speeding),
+                run_down: if stops { self.braking } else { 0.0 },
             });
             *self = Ledger { braking: if stops { 0.0 } else { self.braking }, ..Ledger::EMPTY };
             if at_its_end {
@@ -137,6 +175,8 @@ impl Ledger {
                 step.limits.cap(speed_override).by
             };
             self.braking = if last < first { self.braking + time } else { 0.0 };
+            self.has_sped_up |= last <= first;
+            self.speeding += if self.has_sped_up { 0.0 } else { time };
             self.peak_mm_s = self.peak_mm_s.max(first.max(last) * step.path_rate);
             self.time_by_limit[limit.index()] += time;
             if self.time_by_limit[limit.index()] > self.time_by_limit[self.longest.index()] {

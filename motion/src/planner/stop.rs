@@ -115,6 +115,7 @@ impl Planner {
         let done = rest.progress().0;
         if let Some(first) = rest.moves.front_mut() {
             first.length_mm *= (first.until - done).clamp(0.0, 1.0);
+            first.delay = 0.0;
         }
         (rest.ledger, rest.speed_override) = (super::Ledger::EMPTY, self.speed_override);
         *self = Planner { records: std::mem::take(&mut self.records), ..rest };

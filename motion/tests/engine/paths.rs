@@ -62,6 +62,26 @@ fn moves(robot: &Arc<Robot>, legs: &[Leg], speed_factor: f64) -> Vec<Move> {
     made.collect()
 }
 
+const ABSURD: [f64; 9] = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 0.0, -1.0, 1e-300, 1e-8, 1e12, 1e300];
+
+fn spoil(order: &mut Move, field: u8, value: f64) {
+    match (field, &mut order.shape) {
+        (0, Shape::Joint(joints)) => joints[0] = value,
+        (1, Shape::Circle { via, .. }) => via.position.y = value,
+        (0 | 1, Shape::Line(to) | Shape::Circle { to, .. }) => to.pose.position.x = value,
+        (2, _) => order.speed.path_mm_s = value,
+        (3, _) => order.speed.rotation_deg_s = value,
+        (4, _) => order.speed.duration = Some(value),
+        (5, _) => order.end = End::Blend(Zone::radius(value)),
+        (6, _) => order.end = End::Blend(Zone { orientation_mm: value, orientation_deg: value, ..Zone::radius(5.0) }),
+        (7, _) => order.acceleration.path_mm_s2 = value,
+        (8, _) => order.acceleration.axis_share = value,
+        (9, _) => order.dwell = value,
+        (10, _) => order.payload_kg = value,
+        _ => order.frames.tool.position.z = value,
+    }
+}
+
 fn queue(robot: &Arc<Robot>, moves: &[Move]) -> Planner {
     let mut planner = Planner::new(robot.clone(), robot.home);
     for order in moves {
@@ -159,6 +179,27 @@ proptest! {
         let time = |factor| wait(&mut queue(robot, &moves(robot, &legs, factor)), Planner::idle_at);
         let (fast, slow) = (time(1.0), time(factor));
         prop_assert!(slow >= fast - 0.001, "{slow} s, and {fast} s at the higher speed");
+    }
+
+    #[test]
+    fn an_absurd_value_is_refused_or_harmless(
+        robot in 0..4usize,
+        legs in legs(),
+        field in 0..12u8,
+        value in proptest::sample::select(ABSURD.to_vec()),
+    ) {
+        let robot = &ROBOTS[robot];
+        let mut orders = moves(robot, &legs, 1.0);
+        orders.iter_mut().step_by(2).for_each(|order| spoil(order, field, value));
+        let mut planner = Planner::new(robot.clone(), robot.home);
+        for order in &orders {
+            let before = (*planner.end_joints(), planner.queued());
+            if planner.push(order, 0).is_err() {
+                prop_assert_eq!(before, (*planner.end_joints(), planner.queued()));
+            }
+        }
+        wait(&mut planner, Planner::idle_at);
+        prop_assert!(planner.joints().is_finite() && robot.check_limits(&planner.joints()).is_ok());
     }
 
     #[test]

@@ -59,6 +59,20 @@ fn a_fly_by_point_without_a_successor_is_a_stop_point() {
 }
 
 #[test]
+fn a_stop_costs_what_passing_through_would_save() {
+    for (mm_s, x) in [(100.0, 200.0), (40.0, 200.0), (150.0, 200.0), (100.0, 0.0)] {
+        let next = Move { speed: Speed::path(mm_s), ..line(x, End::Stop) };
+        let mut planner = planner();
+        planner.push(&line(100.0, End::Stop), 0).unwrap();
+        planner.push(&next, 0).unwrap();
+        let stopping = wait(&mut planner, Planner::idle_at);
+        let passing = time_of(&[line(100.0, End::Through { max_mm_s: x }), next]);
+        let [first, second] = [(); 2].map(|()| planner.take_record().unwrap());
+        assert_near(first.stop_cost_before(&second), stopping - passing);
+    }
+}
+
+#[test]
 fn a_held_arm_brakes_waits_and_goes_on() {
     let mut planner = planner();
     planner.push(&line(100.0, End::Stop), 0).unwrap();

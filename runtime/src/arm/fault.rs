@@ -16,6 +16,9 @@ impl Controller {
             MotionError::OutOfReach { on_the_way: true, .. } | MotionError::JointLimit { on_the_way: true, .. } => {
                 fault.help("add a target in between, or use a joint move")
             }
+            MotionError::JointLimit { axis, .. } if axis >= robot.arm_axes() => {
+                fault.help(format!("that is external axis {}; see its `range`", axis + 1 - robot.arm_axes()))
+            }
             MotionError::OutOfReach { .. } | MotionError::JointLimit { .. } | MotionError::Tilted { .. } => {
                 if robot.kinematics == Kinematics::Cartesian {
                     return fault;

@@ -28,7 +28,7 @@ pub use self::events::PathEvent;
 pub use self::setup::ArmSetup;
 pub use self::shared::{Carrier, SharedAxis};
 use self::stored::StoredPath;
-use crate::controller::{Awaited, Controller, Event, Timer, TimerAction};
+use crate::controller::{Awaited, Controller, Event, Note, Timer, TimerAction};
 use crate::image::SiteId;
 use crate::time::Time;
 
@@ -57,6 +57,7 @@ pub struct Arm {
     last_move: Option<(MoveRecord, Time)>,
     /// Its move goes on until it is stopped, so its end is no event.
     pub is_endless: bool,
+    was_overloaded: bool,
 }
 
 impl Arm {
@@ -143,6 +144,7 @@ impl Controller {
             stored: Vec::new(),
             last_move: None,
             is_endless: false,
+            was_overloaded: false,
         });
         ArmId::from_index(all.len() - 1)
     }
@@ -194,7 +196,13 @@ impl Controller {
         let queued = self.command_arm(id, |planner| planner.push(order, site.0.into()))?;
         let tool = if order.frames.stationary_tool { order.frames.object } else { order.frames.tool };
         self.emit(Event::MoveQueued { arm: id, id: queued, tool });
-        self.arm_mut(id).frames = order.frames;
+        let arm = self.arm_mut(id);
+        arm.frames = order.frames;
+        let Robot { name, rated_payload_kg: rated, .. } = &**arm.planner.robot();
+        if order.payload_kg > *rated && !std::mem::replace(&mut arm.was_overloaded, true) {
+            let text = format!("the load is {:.1} kg, and {name} is made for {rated:.0} kg", order.payload_kg);
+            self.add_note(Note { site, text, assumed_inputs: Vec::new() });
+        }
         Ok(queued)
     }
 

@@ -38,6 +38,8 @@ pub struct Pendant {
     reading: Arc<AtomicBool>,
     pub(super) has_answered: bool,
     is_holding: Cell<bool>,
+    /// How much of `pending` came before it was held.
+    held_from: Cell<usize>,
     /// Whether the terminal's last line is a status, which must go before anything else is written.
     shows_status: bool,
 }
@@ -55,6 +57,7 @@ impl Pendant {
             reading: Arc::default(),
             has_answered: false,
             is_holding: Cell::new(false),
+            held_from: Cell::new(0),
             shows_status: false,
         }
     }
@@ -159,13 +162,16 @@ impl Pendant {
 
     /// Keeps new text from being shown, short of a question, until this is taken back or the text is dropped.
     pub(crate) fn hold_text(&self, is_holding: bool) {
-        self.is_holding.set(is_holding);
+        if !self.is_holding.replace(is_holding) {
+            self.held_from.set(self.pending.len());
+        }
     }
 
     /// Drops what is held, but for the end of a line that may have been begun.
     pub(crate) fn drop_held_text(&mut self) {
         if self.is_holding.take() {
-            self.pending.truncate(self.pending.find('\n').map_or(0, |end| end + 1));
+            let from = self.pending.floor_char_boundary(self.held_from.get());
+            self.pending.truncate(self.pending[from..].find('\n').map_or(from, |end| from + end + 1));
             self.mid_line &= self.pending.is_empty();
         }
     }
@@ -180,6 +186,7 @@ impl Pendant {
 
     pub fn flush(&mut self) {
         self.pending_since = None;
+        self.held_from.set(0);
         if !self.pending.is_empty() {
             self.show_status("");
         }

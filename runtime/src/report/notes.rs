@@ -21,7 +21,9 @@ pub fn gather<'a>(controller: &'a Controller, recording: &Recording, robots: &[R
     estimates.dedup();
     if !estimates.is_empty() {
         let models = estimates.join("`, `");
-        texts.push(format!("the time is an estimate: the model `{models}` was never compared with a real machine"));
+        let subject =
+            if estimates.len() == 1 { format!("model `{models}` was") } else { format!("models `{models}` were") };
+        texts.push(format!("the time is an estimate: the {subject} never compared with a real machine"));
     }
     if let Some(cycle) = &recording.cycle {
         if cycle.is_loose {

@@ -76,12 +76,16 @@ pub fn headline(report: &Report<'_>) -> (String, Vec<String>) {
     };
     let mut lines = vec![format!("{subject} {explanation}.")];
     if let Some(repetition) = &report.repetition {
-        let (cycles, startup) = (count(repetition.cycles as f64, "cycle"), seconds(repetition.startup_s));
+        let cycles = count(repetition.cycles as f64, "cycle");
+        let startup = match repetition.startup_s {
+            time if time.0 >= LEAST_SHOWN_S => format!(" The start-up adds {}.", seconds(time)),
+            _ => String::new(),
+        };
         lines.push(if repetition.max_s.0 - repetition.min_s.0 < 0.001 {
-            format!("The time is the same in {cycles}. The start-up adds {startup}.")
+            format!("The time is the same in {cycles}.{startup}")
         } else {
             let (min, max) = (seconds(repetition.min_s), seconds(repetition.max_s));
-            format!("The time is the mean of {cycles}, from {min} to {max}. The start-up adds {startup}.")
+            format!("The time is the mean of {cycles}, from {min} to {max}.{startup}")
         });
     }
     (headline, lines)

@@ -3,9 +3,15 @@
 if (state.arm) {
   const SPEED_COLOURS = [[62, 76, 200], [30, 160, 220], [40, 185, 120], [240, 190, 30], [225, 55, 45]];
   const SHADES = 24;
-  const camera = { yaw: radians(-125), pitch: radians(24), centre: [0, 0, 0], size: 1, zoom: 1, shift: [0, 0], fitsPath: false };
+  const camera = { yaw: sideView(state.arm.samples), pitch: radians(24), centre: [0, 0, 0], size: 1, zoom: 1, shift: [0, 0], fitsPath: false };
   const [pathLayer, armLayer] = [byId("path-layer"), byId("arm-layer")];
   let floor = null;
+
+  /** The direction from which the arm mostly shows its side. */
+  function sideView({ x, y }) {
+    const [sumX, sumY] = [x, y].map((values) => values.reduce((sum, value) => sum + value, 0));
+    return radians(-35) - (state.arm.shape.kind === "cartesian" ? 0 : Math.atan2(sumY, sumX));
+  }
 
   function speedColour(share) {
     const position = share * (SPEED_COLOURS.length - 1);

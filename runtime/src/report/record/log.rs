@@ -105,6 +105,15 @@ impl Log {
         });
     }
 
+    /// Corrects the cost of the stop point at which the last move of this arm ended.
+    pub fn add_stop_cost(&mut self, arm: ArmId, site: SiteId, more: f64) {
+        const MOST_MOVES_BETWEEN: usize = 100;
+        if self.moves_omitted == 0 {
+            let last = self.moves.iter_mut().rev().take(MOST_MOVES_BETWEEN).find(|logged| logged.arm == arm);
+            last.into_iter().filter(|last| last.site == site).for_each(|last| last.stop_cost_s += more as f32);
+        }
+    }
+
     pub fn open_timeline(&mut self) -> Option<&mut Timeline> {
         self.timeline.as_mut().filter(|_| !self.is_closed)
     }

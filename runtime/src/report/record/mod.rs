@@ -153,11 +153,15 @@ impl Recorder {
         let last = if record.ending == motion::Ending::Abandoned { MoveId(u64::MAX) } else { record.id };
         self.calls.moves_ended(end, |(of, id)| of == arm && id <= last);
         self.book_calls();
-        self.stops.move_ended(arm, site, record);
+        let correction = self.stops.move_ended(arm, site, record);
         self.whole.tally.absorb(&mut self.tail);
         let held = self.held.get_mut(arm.index()).map(std::mem::take).unwrap_or_default();
         let cost = Cost::of_move(site, record, (record.end - record.start - held.as_secs_f64()).max(0.0));
         for book in std::iter::once(&mut self.whole).chain(self.search.books()) {
+            if let Some((stop, more)) = correction {
+                book.tally.add(&Cost::of_stopping(stop, more));
+                book.log.add_stop_cost(arm, stop, more);
+            }
             book.tally.add(&cost);
             book.log.add_move(site, arm, record);
         }

@@ -21,7 +21,7 @@ pub enum Purpose {
 
 struct Stop {
     site: SiteId,
-    since_s: f64,
+    record: MoveRecord,
     first_output: Option<(f64, SignalId)>,
 }
 
@@ -42,22 +42,24 @@ impl Stops {
         }
     }
 
-    pub fn move_ended(&mut self, arm: ArmId, site: SiteId, record: &MoveRecord) {
+    /// Returns the stop point that the move set out from, and how much more that cost than its own record said.
+    pub fn move_ended(&mut self, arm: ArmId, site: SiteId, record: &MoveRecord) -> Option<(SiteId, f64)> {
         if self.current.len() <= arm.index() {
             self.current.resize_with(arm.index() + 1, || None);
         }
         let first_output = self.last_output.filter(|(time, _)| *time >= record.end - SLACK_S);
         let stops = matches!(record.ending, Ending::StopPoint | Ending::NoSuccessor);
-        let next = stops.then_some(Stop { site, since_s: record.end, first_output });
-        let Some(stop) = std::mem::replace(&mut self.current[arm.index()], next) else { return };
+        let next = stops.then_some(Stop { site, record: *record, first_output });
+        let stop = std::mem::replace(&mut self.current[arm.index()], next)?;
         let purpose = match stop.first_output {
             // A move that began before the last one ended is another axis's, and tells nothing.
-            _ if record.start < stop.since_s - SLACK_S => return,
-            _ if record.start - stop.since_s >= SHORTEST_WAIT_S => Purpose::Waits,
+            _ if record.start < stop.record.end - SLACK_S => return None,
+            _ if record.start - stop.record.end >= SHORTEST_WAIT_S => Purpose::Waits,
             Some((time, signal)) if time <= record.start + SLACK_S => Purpose::Switches(signal),
             _ => Purpose::Nothing,
         };
         let known = self.purposes.entry(stop.site).or_insert(purpose);
         *known = purpose.max(*known);
+        Some((stop.site, stop.record.stop_cost_before(record) - stop.record.stop_cost))
     }
 }

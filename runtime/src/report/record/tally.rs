@@ -90,6 +90,11 @@ impl Cost {
         Self { site, moving: seconds, ..Self::default() }
     }
 
+    /// Corrects what a stop point costs.
+    pub fn of_stopping(site: SiteId, stop_cost: f64) -> Self {
+        Self { site, stop_cost, ..Self::default() }
+    }
+
     pub fn of_pause(site: SiteId, pause: Pause, seconds: f64) -> Self {
         let (computing, waiting) = if pause == Pause::Computing { (seconds, 0.0) } else { (0.0, seconds) };
         Self { site, computing, waiting, pause, ..Self::default() }
