@@ -29,7 +29,8 @@ pub fn run(command: &mut Command, folder: &Path, takes_processor_time: bool) -> 
     let [output, errors] = ["stdout", "stderr"].map(|name| folder.join(name));
     command.current_dir(folder).stdin(Stdio::null()).stdout(File::create(&output)?).stderr(File::create(&errors)?);
     let (program, start) = (command.get_program().to_owned(), Instant::now());
-    let child = command.spawn().map_err(|error| format!("cannot start {}: {error}; is it installed?", program.display()))?;
+    let child =
+        command.spawn().map_err(|error| format!("cannot start {}: {error}; is it installed?", program.display()))?;
     let (status, usage) = wait(child.id())?;
     let wall_seconds = start.elapsed().as_secs_f64();
     if !status.success() {

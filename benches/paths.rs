@@ -19,7 +19,8 @@ enum Language {
     C,
 }
 
-const DIALECTS: [(&str, Language, &str); 2] = [("rapid", Language::Rapid, "irb120"), ("val3", Language::Val3, "tx2-60")];
+const DIALECTS: [(&str, Language, &str); 2] =
+    [("rapid", Language::Rapid, "irb120"), ("val3", Language::Val3, "tx2-60")];
 
 const C_PRELUDE: &str = "\
 typedef struct { float x, y, z; } pos;

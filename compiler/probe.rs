@@ -4,12 +4,11 @@
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
-use taktc_runtime::data::{Shape, Storage};
 use taktc_runtime::report::probes::{MARGINS, TIMED_ROUTINES, is_meant};
 
 use crate::ir::{
-    BinaryOp, Block, Callee, Comparison, Constant, Edge, Function, FunctionId, GlobalId, GlobalName, Instruction, Op,
-    Program, Terminator, Type, Value,
+    BinaryOp, Block, Callee, Comparison, Constant, Edge, Function, FunctionId, GlobalId, Instruction, Op, Program,
+    Terminator, Type, Value,
 };
 
 /// The routines that `--routine` may ask for. Those that move or wait are always timed.
@@ -31,7 +30,7 @@ pub fn time_routines(program: &mut Program, wanted: Wanted<'_>) {
         }
     }
     let is_timed: Vec<u8> = own.iter().map(|id| id.is_some_and(|id| waits[id]).into()).collect();
-    let flags = add_named_global(program, TIMED_ROUTINES, is_timed.clone());
+    let flags = program.add_named_variable(TIMED_ROUTINES, is_timed.clone());
     let natives = ["enter_timed_routine", "leave_timed_routine"];
     let [enter, leave] = natives.map(|name| Callee::Native(program.native(name).expect("every dialect has these")));
     for (index, id) in own.into_iter().enumerate() {
@@ -95,21 +94,6 @@ fn instruction(op: Op, result: Option<Value>) -> Instruction {
     Instruction { op, result, failed: None }
 }
 
-/// With a name the runtime finds it, and the optimiser knows that others may write it.
-fn add_named_global(program: &mut Program, name: &str, initial: Vec<u8>) -> GlobalId {
-    let size = initial.len() as u32;
-    let (global, ty) = (program.add_variable(size, initial), program.image.types.add(name, size, Shape::Opaque));
-    program.names.push(GlobalName {
-        name: name.into(),
-        scopes: Vec::new(),
-        global,
-        offset: 0,
-        ty,
-        storage: Storage::Variable,
-    });
-    global
-}
-
 /// Makes each decision of the user's code leave its margin. It comes before the optimiser, whose own comparisons
 /// would look like decisions.
 pub fn leave_margins(program: &mut Program) {
@@ -122,7 +106,7 @@ pub fn leave_margins(program: &mut Program) {
         }
     }
     // A comparison that was never made has no margin.
-    add_named_global(program, MARGINS, f64::NAN.to_le_bytes().repeat(margins.count as usize));
+    program.add_named_variable(MARGINS, f64::NAN.to_le_bytes().repeat(margins.count as usize));
 }
 
 struct Margins {

@@ -4,7 +4,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use taktc_runtime::data::DataTypeId;
 
-use super::{GlobalId, Instruction, Op, RoutineId, Terminator, Type};
+use super::{Edge, GlobalId, Instruction, Op, RoutineId, Terminator, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Value(u32);
@@ -151,6 +151,23 @@ impl Function {
             fallible: self.fallible,
             ..Self::new(self.name.clone(), &parameters, self.result)
         }
+    }
+
+    /// Only its blocks and the ways between them, without those that lead to cold blocks.
+    pub fn warm_outline(&self) -> Self {
+        let mut outline = self.declaration();
+        let outlined = |data: &BlockData| {
+            let mut warm =
+                data.terminator.edges().filter(|edge| !self.blocks[edge.to].cold).map(|edge| Edge::from(edge.to));
+            let terminator = warm.next_back().map_or(Terminator::Unreachable, |default| Terminator::Switch {
+                value: Value(0),
+                cases: (0..).zip(warm).collect(),
+                default,
+            });
+            BlockData { terminator, ..BlockData::default() }
+        };
+        outline.blocks = self.blocks.values().map(outlined).collect();
+        outline
     }
 
     pub fn parameters(&self) -> &[Value] {

@@ -271,7 +271,7 @@ impl Instruction {
 }
 
 impl Terminator {
-    pub fn edges(&self) -> impl Iterator<Item = &Edge> {
+    pub fn edges(&self) -> impl DoubleEndedIterator<Item = &Edge> {
         let (cases, first, second) = match self {
             Self::Jump(edge) => (&[][..], Some(edge), None),
             Self::Branch { then, otherwise, .. } => (&[][..], Some(then), Some(otherwise)),

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
-use taktc_runtime::data::{DataTypeId, Storage};
+use taktc_runtime::data::{DataTypeId, Shape, Storage};
 use taktc_runtime::dialect::Dialect;
 use taktc_runtime::image::{Image, SignalDeclaration, SignalId, SignalKind};
 use taktc_runtime::native::Native;
@@ -151,6 +151,15 @@ impl Program {
     /// A global that the program may write. `initial` may be shorter than `size`.
     pub fn add_variable(&mut self, size: u32, initial: Vec<u8>) -> GlobalId {
         self.globals.push(Global { size, initial, constant: false })
+    }
+
+    /// A global that the runtime finds by its name, and may write.
+    pub fn add_named_variable(&mut self, name: &str, initial: Vec<u8>) -> GlobalId {
+        let size = initial.len() as u32;
+        let (global, ty) = (self.add_variable(size, initial), self.image.types.add(name, size, Shape::Opaque));
+        let storage = Storage::Variable;
+        self.names.push(GlobalName { name: name.into(), scopes: Vec::new(), global, offset: 0, ty, storage });
+        global
     }
 
     /// A global that is never written. Small ones with equal bytes are shared.

@@ -9,6 +9,7 @@ mod edit;
 mod fallback;
 pub mod inline;
 mod looping;
+mod polling;
 mod scalar;
 mod split;
 mod whole;
@@ -40,6 +41,7 @@ pub fn optimise(program: &mut Program) {
 
     let calls = CallGraph::new(program);
     inline::drop_unused(program, &calls);
+    polling::run(program, &calls);
     let escaped = Escaped::find(program);
     for &id in &calls.bottom_up {
         Unit::with(program, id, &escaped, |unit| {

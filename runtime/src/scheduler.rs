@@ -3,6 +3,7 @@
 use crate::controller::{Awaited, Controller, Event, Fault, TaskId};
 use crate::engine::{Engine, Turn};
 use crate::outcome::{BlockedTask, Ending, Failure, Outcome};
+use crate::report::stuck::Blame;
 use crate::time::Time;
 
 /// Runs the program to its end.
@@ -67,6 +68,7 @@ pub(crate) fn give_turn(controller: &mut Controller, engine: &mut dyn Engine, id
     controller.catch_up();
     controller.task_mut(id).site = controller.site();
     controller.task_mut(id).paused = turn == Turn::Paused;
+    controller.review_polling(waiting.as_ref(), site);
     if controller.state.tasks.has_progressed || matches!(turn, Turn::Returned | Turn::Failed) {
         controller.state.tasks.wake_if(|other, awaited| other != id && awaited.is_on_data());
     }
@@ -102,6 +104,8 @@ pub fn shut_down(controller: &mut Controller, engine: &mut dyn Engine) -> Outcom
     let ending = controller.state.ending.get_or_insert(Ending::Interrupted).clone();
     let time = controller.now();
     controller.update_arms();
+    let blame = controller.polling.vain_inputs.take().filter(|_| ending == Ending::Blocked);
+    let blame = blame.map(|inputs| Blame::new(controller, &inputs));
     let mut blocked = Vec::new();
     for id in controller.live_tasks().to_vec() {
         let task = controller.task_mut(id);
@@ -122,5 +126,9 @@ pub fn shut_down(controller: &mut Controller, engine: &mut dyn Engine) -> Outcom
         }
     }
     controller.host.pendant.finish();
-    Outcome { ending, time, failures: std::mem::take(&mut controller.state.failures), blocked }
+    let mut outcome = Outcome { ending, time, failures: std::mem::take(&mut controller.state.failures), blocked };
+    if let Some(blame) = blame {
+        blame.explain(&mut outcome);
+    }
+    outcome
 }

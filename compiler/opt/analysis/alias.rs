@@ -43,6 +43,10 @@ impl Escaped {
         Self(SecondaryMap::with_default(true))
     }
 
+    pub fn contains(&self, global: GlobalId) -> bool {
+        self.0[global]
+    }
+
     pub fn find(program: &Program) -> Self {
         let mut globals = SecondaryMap::new();
         for function in program.functions.values() {
@@ -56,7 +60,7 @@ impl Escaped {
     }
 }
 
-fn object(function: &Function, definitions: &Definitions, mut address: Value) -> Object {
+pub fn object(function: &Function, definitions: &Definitions, mut address: Value) -> Object {
     while let Some(&Op::Element { base, .. }) = definitions.get(address) {
         address = base;
     }

@@ -172,7 +172,7 @@ impl Controller {
         let planner = self.arm(id);
         let (joints, moving) = (planner.joints(), planner.still_at() > planner.now());
         if moving {
-            self.running().has_read_clock = true;
+            self.note_drift();
         }
         joints
     }

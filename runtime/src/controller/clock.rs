@@ -44,6 +44,7 @@ impl Controller {
     /// The time, for a value that the program sees. A wait on a condition that reads it is polled.
     pub fn read_clock(&mut self) -> Time {
         self.running().has_read_clock = true;
+        self.polling.note_running_clock();
         if let Some(exploration) = &mut self.exploration {
             exploration.has_read_time = true;
         }
@@ -56,6 +57,7 @@ impl Controller {
 
     pub fn add_timer(&mut self, timer: Timer) {
         let at = if timer.at > self.now() { self.as_explored(timer.at) } else { self.now() };
+        self.polling.disturb();
         let clock = &mut self.state.clock;
         if at != Time::NEVER {
             clock.timers.insert(clock.timers.partition_point(|later| later.at > at), Timer { at, ..timer });
@@ -82,6 +84,7 @@ impl Controller {
         while let Some(&timer) = self.state.clock.timers.last().filter(|timer| timer.at <= time) {
             self.set_clock(timer.at);
             self.state.clock.timers.pop();
+            self.polling.disturb();
             (timer.action)(self, timer.argument);
             self.notify_change();
         }
@@ -116,6 +119,9 @@ impl Controller {
             let tasks = &mut self.state.tasks;
             tasks.turn_left = tasks.turn_left.saturating_sub(statements);
             tasks.has_progressed = true;
+            if let Some(phase) = &mut self.running().phase {
+                phase.statements += statements;
+            }
             self.emit(Event::Computed { task: self.current_task(), site: self.site(), from, to });
         }
         self.advance_to(to);
@@ -135,8 +141,11 @@ impl Controller {
     fn statements_until_due(&self) -> u64 {
         let now = self.now();
         let watched = self.rules.watch_data() || self.host.pace.is_following(now);
-        let limits =
-            [self.next_event().filter(|&at| at > now), self.options.until, watched.then(|| now + WATCHED_TURN)];
+        let limits = [
+            self.next_event().filter(|&at| at > now),
+            self.options.until,
+            watched.then(|| self.state.clock.resumed + WATCHED_TURN),
+        ];
         let statement = (self.image.statement_time.as_nanos() as u64).max(1);
         let until_event =
             limits.into_iter().flatten().min().map(|at| ((at - now).as_nanos() as u64).div_ceil(statement));

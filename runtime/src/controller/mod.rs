@@ -8,6 +8,7 @@ mod fault;
 mod heap;
 mod observer;
 mod parts;
+pub mod polling;
 mod signals;
 pub(crate) mod stepping;
 mod stopwatch;
@@ -61,6 +62,7 @@ pub struct Controller {
     /// Whether a rule is halfway through its effects, which nothing may see.
     pub(crate) is_applying_rule: bool,
     pub(crate) exploration: Option<Box<Exploration>>,
+    pub(crate) polling: polling::Polling,
     pub(crate) observers: Vec<Box<dyn Observer>>,
     pub(crate) notes: Vec<Note>,
 }
@@ -68,8 +70,10 @@ pub struct Controller {
 impl Controller {
     /// A controller with the program loaded and no task started; see [`crate::launch::prepare`].
     pub(crate) fn new(image: Arc<Image>, cell: Arc<Cell>, options: RunOptions, host: Host) -> io::Result<Self> {
+        let memory = Memory::new(&image)?;
         let mut controller = Self {
-            memory: Memory::new(&image)?,
+            polling: polling::Polling::new(&image, memory.base()),
+            memory,
             image: image.clone(),
             cell: cell.clone(),
             options,

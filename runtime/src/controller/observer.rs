@@ -48,6 +48,8 @@ pub enum Event<'a> {
         signal: SignalId,
         value: f64,
     },
+    /// What follows may be repeated, with [`Controller::is_skipping`], as a few long steps of the clock.
+    LapBegan,
     /// Only in a program with [`crate::report::probes`].
     RoutineEntered(RoutineId),
     RoutineLeft,
@@ -59,6 +61,11 @@ pub trait Observer: Any {
     /// The latest time at which it wants the next [`Event::TimePassed`].
     fn next_look(&self, _controller: &Controller) -> Time {
         Time::NEVER
+    }
+
+    /// Whether it decides for itself what becomes of a run that polls for ever.
+    fn judges_endless_runs(&self) -> bool {
+        false
     }
 
     /// Called between two turns. It may end the run.

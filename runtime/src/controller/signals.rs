@@ -136,6 +136,7 @@ impl Controller {
     /// Gives the value before, if that was another.
     pub(crate) fn store_signal(&mut self, id: SignalId, value: f64) -> Option<f64> {
         let before = Some(self.state.signals.replace(id, value)).filter(|&before| before != value)?;
+        self.polling.disturb();
         self.emit(Event::SignalChanged { signal: id, value });
         Some(before)
     }

@@ -47,7 +47,10 @@ impl Controller {
     /// The time on it, for a value that the program sees.
     pub fn read_stopwatch(&mut self, key: u64) -> Duration {
         let stopwatch = self.state.stopwatches.get(&key).copied().unwrap_or_default();
-        self.running().has_read_clock |= stopwatch.is_running();
+        if stopwatch.is_running() {
+            self.running().has_read_clock = true;
+            self.polling.note_running_clock();
+        }
         let reading = stopwatch.reading(self.now());
         let Some(exploration) = &mut self.exploration else { return reading };
         exploration.has_read_stopwatch = true;

@@ -4,6 +4,7 @@
 
 use smallvec::SmallVec;
 
+use super::polling::Phase;
 use super::{Awaited, Controller, Fault};
 use crate::image::{SiteId, TaskPlan};
 use crate::time::Time;
@@ -52,6 +53,8 @@ pub struct Task {
     pub(crate) has_read_clock: bool,
     /// The count of signal reads when its wait condition was last begun.
     pub(crate) condition_start: u64,
+    /// While it polls.
+    pub(crate) phase: Option<Phase>,
 }
 
 impl Task {
@@ -94,6 +97,17 @@ impl Tasks {
         self.order.iter().map(|id| &self.all[id.index()])
     }
 
+    /// In the order of their ids.
+    pub fn live_mut(&mut self) -> impl Iterator<Item = &mut Task> {
+        let is_live = |index| self.order.contains(&TaskId::from_index(index));
+        self.all.iter_mut().enumerate().filter_map(move |(index, task)| is_live(index).then_some(task))
+    }
+
+    /// All that decides who runs next, besides the tasks themselves.
+    pub fn turn(&self) -> (TaskId, usize, u64, Option<u64>) {
+        (self.current, self.turn_of, self.turn_left, self.interrupted_turn)
+    }
+
     fn others(&self) -> impl Iterator<Item = &Task> {
         self.order.iter().filter(|&&id| id != self.current).map(|id| &self.all[id.index()])
     }
@@ -131,7 +145,12 @@ impl Tasks {
             return Some(id);
         }
         self.turn_left = self.interrupted_turn.take().unwrap_or(self.turn_left);
-        let goes_on = self.turn_left > 0 && self.order.get(self.turn_of).is_some_and(|id| task(id).can_run(now));
+        // A task that is alone yields only for the host's sake, which must not earn it a new turn.
+        let is_alone = self.order.get(self.turn_of) == Some(&self.current)
+            && task(&self.current).waiting.is_none()
+            && !self.has_rival(now);
+        let goes_on =
+            (self.turn_left > 0 || is_alone) && self.order.get(self.turn_of).is_some_and(|id| task(id).can_run(now));
         if !goes_on {
             let mut next = (1..=self.order.len()).map(|step| self.turn_of.wrapping_add(step) % self.order.len());
             self.turn_of = next.find(|&position| task(&self.order[position]).can_run(now))?;
@@ -171,6 +190,7 @@ impl Controller {
             has_interrupt: false,
             has_read_clock: false,
             condition_start: 0,
+            phase: None,
         };
         match tasks.all.get_mut(id.index()) {
             Some(ended) => *ended = task,
@@ -231,6 +251,8 @@ impl Controller {
     pub fn enter_interrupt(&mut self) {
         let site = self.site();
         self.running().interrupted.push(site);
+        self.running().phase = None;
+        self.polling.disturb();
     }
 
     /// To be called after an interrupt routine, also when it failed.

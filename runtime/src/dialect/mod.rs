@@ -7,6 +7,7 @@ pub mod val3;
 
 use serde::{Deserialize, Serialize};
 
+use crate::controller::polling::{self, PollingNatives};
 use crate::controller::{Controller, TaskId};
 use crate::data::Place;
 use crate::launch::Refusal;
@@ -25,7 +26,7 @@ pub enum Dialect {
 }
 
 const SHARED_NATIVES: &[&[Native]] =
-    &[native::core::NATIVES, crate::controller::stepping::NATIVES, crate::report::probes::NATIVES];
+    &[native::core::NATIVES, polling::NATIVES, crate::controller::stepping::NATIVES, crate::report::probes::NATIVES];
 
 pub struct Firmware {
     pub natives: &'static [&'static [Native]],
@@ -48,6 +49,7 @@ pub struct Firmware {
     pub formatters: &'static [(&'static str, usize)],
     /// The natives that reach global data without being given its address.
     pub reaches_all_data: &'static [&'static str],
+    pub polling: PollingNatives,
 }
 
 impl Firmware {
@@ -63,6 +65,7 @@ impl Firmware {
         displays: &[],
         formatters: &[],
         reaches_all_data: &[],
+        polling: PollingNatives::NONE,
     };
 }
 
@@ -96,6 +99,16 @@ mod tests {
             let mut names = std::collections::HashSet::new();
             for native in dialect.natives() {
                 assert!(names.insert(native.name), "{dialect:?} has two natives named {}", native.name);
+            }
+        }
+    }
+
+    #[test]
+    fn the_natives_of_polling_loops_exist() {
+        for dialect in super::Dialect::value_variants() {
+            let polling = &dialect.firmware().polling;
+            for name in polling.harmless.iter().chain(polling.clocks.iter().map(|(name, _)| name)) {
+                assert!(dialect.native(name).is_some(), "{dialect:?} has no native {name}");
             }
         }
     }

@@ -31,6 +31,17 @@ pub const NATIVES: &[Native] = crate::natives![
     fmod,
 ];
 
+/// See [`crate::controller::polling::PollingNatives::harmless`].
+pub(crate) const HARMLESS: &[&str] = &[
+    "read_signal",
+    "write_signal",
+    "begin_wait",
+    "wait_for_time",
+    "begin_condition",
+    "wait_for_condition",
+    "wait_for_signal",
+];
+
 /// Adds a call to the chain of the fault that is on its way up.
 fn note_frame(controller: &mut Controller, site: SiteId) {
     controller.note_frame(site);

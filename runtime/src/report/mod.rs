@@ -22,7 +22,7 @@ pub mod probes;
 mod progress;
 mod record;
 mod search;
-mod stuck;
+pub(crate) mod stuck;
 mod summary;
 mod text;
 pub(crate) mod trace;

@@ -5,7 +5,7 @@ use crate::image::SignalId;
 use crate::outcome::{Outcome, supply_hint};
 
 /// What to say of the tasks that loop. Those that stand in a wait explain themselves.
-pub(super) struct Blame {
+pub(crate) struct Blame {
     /// For each live task, whether it loops; `None` for one in the background, which is meant to.
     loops: Vec<Option<bool>>,
     message: String,

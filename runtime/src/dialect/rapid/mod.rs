@@ -8,6 +8,7 @@ pub mod setup;
 pub mod types;
 
 use super::Firmware;
+use crate::controller::polling::PollingNatives;
 
 pub static FIRMWARE: Firmware = Firmware {
     natives: &[
@@ -55,5 +56,21 @@ pub static FIRMWARE: Firmware = Firmware {
     displays: &["tp_write", "log_event"],
     formatters: &[("append_string", 0), ("num_to_str", 4), ("val_to_str", 1), ("current_date", 0), ("current_time", 0)],
     reaches_all_data: &["get_data_val", "set_data_val", "set_all_data_val", "load_module"],
+    polling: PollingNatives {
+        harmless: &[
+            "signal_level",
+            "signal_as_num",
+            "group_level",
+            "set_digital",
+            "set_analog",
+            "set_group",
+            "begin_limited_wait",
+            "wait_for_truth",
+            "is_same_string",
+            "is_same_data",
+        ],
+        clocks: &[("clk_read", 1.0)],
+        ..PollingNatives::NONE
+    },
     ..Firmware::PLAIN
 };

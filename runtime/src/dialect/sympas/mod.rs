@@ -22,6 +22,7 @@ pub use self::setup::{Port, Setup};
 use self::vocabulary::TASKS;
 use super::Firmware;
 use crate::controller::Controller;
+use crate::controller::polling::PollingNatives;
 use crate::image::{EntryId, TaskPlan};
 use crate::launch::Refusal;
 
@@ -42,6 +43,19 @@ pub static FIRMWARE: Firmware = Firmware {
     ],
     start,
     displays: &["write_text", "write_boolean", "write_number", "write_single"],
+    polling: PollingNatives {
+        harmless: &[
+            "begin_pause",
+            "await_pause",
+            "await_change",
+            "read_parameter",
+            "read_qualifier",
+            "read_bit",
+            "write_output",
+        ],
+        clocks: &[("read_clock", 1.0 / timing::TICK.as_secs_f64())],
+        grid: timing::TICK,
+    },
     ..Firmware::PLAIN
 };
 

@@ -27,6 +27,7 @@ pub use self::data::Header;
 pub use self::io::socket_setup::{SocketKind, SocketSetup, read_socket_setups};
 use super::Firmware;
 use crate::controller::Controller;
+use crate::controller::polling::PollingNatives;
 use crate::launch::Refusal;
 
 pub static FIRMWARE: Firmware = Firmware {
@@ -84,6 +85,23 @@ pub static FIRMWARE: Firmware = Firmware {
         "save_library",
         "save_library_as",
     ],
+    polling: PollingNatives {
+        harmless: &[
+            "read_dio",
+            "write_dio",
+            "dio_get",
+            "aio_get",
+            "delay",
+            "begin_watch",
+            "is_powered",
+            "is_empty",
+            "is_settled",
+            "task_status",
+            "strings_equal",
+        ],
+        clocks: &[("clock", 1.0)],
+        grid: task::wait::IDLE_ROUND,
+    },
     ..Firmware::PLAIN
 };
 

@@ -30,6 +30,9 @@ use crate::time::Time;
 /// A task that reads a signal this many times running, each within as many statements, is waiting for it.
 const POLLS: u32 = 8;
 
+/// What pauses at more places than this is no polling loop.
+const MOST_PAUSES_IN_A_LAP: usize = 64;
+
 /// One stretch of the run that is being written down.
 pub struct Book {
     pub tally: Tally,
@@ -53,6 +56,8 @@ pub struct Recorder {
     signal_reads: u64,
     polls: u32,
     polled: Option<SignalId>,
+    /// Where the time has gone since [`Event::LapBegan`].
+    lap: Option<Vec<((SiteId, Pause), Duration)>>,
 }
 
 /// What a run leaves for the report.
@@ -90,6 +95,7 @@ impl Recorder {
             signal_reads: 0,
             polls: 0,
             polled: None,
+            lap: None,
         }
     }
 
@@ -182,17 +188,45 @@ impl Recorder {
             };
         }
         self.book_moving(still);
-        let (site, pause) = self.pause(controller, now - from);
-        let (from, length) = (self.booked, now - self.booked);
-        self.tallies().for_each(|tally| tally.add_pause(site, pause, length));
-        self.timelines(|timeline, _| timeline.add_pause(LoggedPause { site, pause, from, to: now }));
-        self.booked = now;
+        let length = now - self.booked;
+        match self.lap.take_if(|lap| controller.is_skipping() && !lap.is_empty()) {
+            Some(lap) => self.repeat_lap(lap, now),
+            None => {
+                let pause = self.pause(controller, now - from);
+                self.book_pause(pause, now);
+            }
+        }
         let arms = controller.arms();
         self.held.resize(arms.len(), Duration::ZERO);
         for (held, arm) in self.held.iter_mut().zip(arms) {
             *held = if arm.planner.is_idle() { Duration::ZERO } else { *held + length };
         }
         self.search.arms_stand(controller);
+    }
+
+    fn book_pause(&mut self, (site, pause): (SiteId, Pause), to: Time) {
+        let from = std::mem::replace(&mut self.booked, to);
+        self.tallies().for_each(|tally| tally.add_pause(site, pause, to - from));
+        self.timelines(|timeline, _| timeline.add_pause(LoggedPause { site, pause, from, to }));
+        if let Some(lap) = &mut self.lap {
+            match lap.iter_mut().find(|(known, _)| *known == (site, pause)) {
+                Some((_, length)) => *length += to - from,
+                None => lap.push(((site, pause), to - from)),
+            }
+        }
+        self.lap.take_if(|lap| lap.len() > MOST_PAUSES_IN_A_LAP);
+    }
+
+    /// Shares out the time of skipped laps as that of the one which ran.
+    fn repeat_lap(&mut self, lap: Vec<((SiteId, Pause), Duration)>, until: Time) {
+        let (start, length) = (self.booked, lap.iter().map(|&(_, length)| length).sum::<Duration>());
+        let mut done = Duration::ZERO;
+        for &(pause, share) in &lap {
+            done += share;
+            let so_far = (until - start).as_nanos() * done.as_nanos() / length.as_nanos().max(1);
+            self.book_pause(pause, start + Duration::from_nanos(so_far as u64));
+        }
+        self.lap = Some(lap);
     }
 
     /// Where the leading task stands, and why.
@@ -276,8 +310,13 @@ impl Observer for Recorder {
                 }
             }
             Event::Waited { .. } | Event::Computed { .. } => self.search.work += 1,
+            Event::LapBegan => self.lap = Some(Vec::new()),
             Event::RoutineLeft => {}
         }
+    }
+
+    fn judges_endless_runs(&self) -> bool {
+        true
     }
 
     fn next_look(&self, controller: &Controller) -> Time {

@@ -115,7 +115,7 @@ impl Machine<'_> {
             _ => return state[qualifier],
         };
         if is_changing {
-            self.controller.running().has_read_clock = true;
+            self.controller.note_drift();
         }
         tidy(value)
     }

@@ -12,7 +12,7 @@ use crate::time::span;
 pub(in crate::dialect::val3) const NATIVES: &[Native] = crate::natives![delay, begin_watch, set_mutex, clock];
 
 /// When all tasks have had their turn and none has work, the next round begins at a multiple of this.
-const IDLE_ROUND: Duration = Duration::from_millis(1);
+pub(in crate::dialect::val3) const IDLE_ROUND: Duration = Duration::from_millis(1);
 /// Thirty years.
 const LONGEST_WAIT_S: f64 = 1e9;
 
