@@ -1,32 +1,32 @@
-//! Programs that poll, for a short and for a long stretch of virtual time.
+//! Programs that poll, for a short and for a long stretch of virtual time. `polling/` has one in each dialect.
+
+use std::path::Path;
 
 use crate::bench::{Bench, Outcome, against, milliseconds};
 
-/// `di_part` comes after `limit` seconds.
-const LOOPS: [(&str, &str); 4] = [
-    ("signal", "WHILE di_part = 0 DO\nENDWHILE"),
-    ("short wait", "WHILE di_part = 0 DO\nWaitTime 0.01;\nENDWHILE"),
-    ("clock", "ClkStart watch;\nWHILE ClkRead(watch) < limit DO\nENDWHILE"),
-    ("signal or clock", "ClkStart watch;\nWaitUntil di_part = 1 OR ClkRead(watch) > 2 * limit \\PollRate:=0.004;"),
-];
+const DIALECTS: [&str; 4] = ["rapid", "val3", "baps", "sympas"];
+/// In the order of the programs' variable `kind`, which counts from 1.
+const KINDS: [&str; 5] = ["signal", "short wait", "clock", "signal or clock", "flag or state"];
+const SHORT_S: u32 = 10;
+const LONG_S: u32 = 10_000;
 
 pub fn compare(bench: &Bench) -> Outcome {
-    for (name, text) in LOOPS.into_iter().filter(|(name, _)| bench.wants(name)) {
-        let run = |limit: u32| {
-            let (module, cell) = (bench.scratch(format!("{limit}.mod")), bench.scratch(format!("{limit}.toml")));
-            let data = format!("VAR clock watch;\nCONST num limit := {limit};");
-            std::fs::write(&module, format!("MODULE Poll\n{data}\nPROC main()\n{text}\nENDPROC\nENDMODULE\n"))?;
-            let rule = format!("[[rule]]\nat = {limit}.0\nset = {{ di_part = 1 }}");
-            std::fs::write(&cell, format!("[signals]\ndi_part = \"di\"\n{rule}\n"))?;
-            Outcome::Ok(bench.taktc(&[&"run", &module, &"--cell", &cell]))
-        };
-        let [short, long] = bench.race([run(10)?, run(10_000)?])?;
-        let cells = [
-            ("for 10 s", milliseconds(short.seconds)),
-            ("for 10,000 s", milliseconds(long.seconds)),
-            ("ratio", against(long.seconds / short.seconds, 2.0)),
-        ];
-        bench.row(name, &cells);
+    for dialect in DIALECTS.into_iter().filter(|dialect| bench.wants(dialect)) {
+        let program = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/polling").join(dialect);
+        let mut cells = Vec::new();
+        for (kind, name) in (1..).zip(KINDS) {
+            let run = |seconds: u32| {
+                let cell = bench.scratch(format!("{seconds}.toml"));
+                std::fs::write(&cell, format!("[[rule]]\nat = {seconds}.0\nset = {{ A1_I1 = 1 }}\n"))?;
+                let (kind, span) = (format!("--set=kind={kind}"), format!("--set=span={seconds}"));
+                Outcome::Ok(bench.taktc(&[&"run", &program, &"--cell", &cell, &kind, &span]))
+            };
+            let [short, long] = bench.race([run(SHORT_S)?, run(LONG_S)?])?;
+            cells.push((name, against(long.seconds / short.seconds, 2.0), long.seconds));
+        }
+        let slowest = cells.iter().map(|&(.., seconds)| seconds).fold(0.0, f64::max);
+        let ratios = cells.into_iter().map(|(name, ratio, _)| (name, ratio));
+        bench.row(dialect, &Vec::from_iter(ratios.chain([("slowest run", milliseconds(slowest))])));
     }
     Ok(())
 }

@@ -49,5 +49,10 @@ ARRAY [1..{ROWS}] ARRAY [1..{LENGTH}] INTEGER: grid\n{locals}BEGIN\ngp = (1, 2, 
         let parameters = format!("VALUE INTEGER: a VALUE REAL: b INTEGER: c ARRAY [1..{LENGTH}] INTEGER: d");
         text += &format!("SUBROUTINE {}({parameters})\n{locals}BEGIN\n{start}{}SUB_END\n", routine.name, routine.body);
     }
-    vec![("random.qll".into(), text)]
+    // `A` is the acceleration.
+    let words = text.split_inclusive(|c: char| !c.is_alphanumeric());
+    let renamed = words.map(|word| {
+        if word.trim_end_matches(|c: char| !c.is_alphanumeric()) == "a" { "a".to_owned() + word } else { word.into() }
+    });
+    vec![("random.qll".into(), renamed.collect())]
 }

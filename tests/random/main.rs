@@ -5,6 +5,7 @@
 
 mod baps;
 mod generate;
+mod polling;
 mod rapid;
 mod sympas;
 mod syntax;
@@ -18,8 +19,11 @@ use taktc::codegen::Jit;
 use taktc::diagnostic::render::{Format, render};
 use taktc::dialect::Goal;
 use taktc::interp::Interpreter;
+use taktc::ir::Program;
 use taktc::pipeline::{self, Compiled, Input};
+use taktc::source::Sources;
 use taktc_runtime::cell::Cell;
+use taktc_runtime::controller::polling::CHANGED;
 use taktc_runtime::data::Value;
 use taktc_runtime::engine::Engine;
 use taktc_runtime::host::Pendant;
@@ -74,7 +78,7 @@ fn try_programs(syntax: &Syntax) {
     }
 }
 
-fn compare(folder: &Path, seed: u64) {
+fn lower(folder: &Path) -> (Program, Sources) {
     let input = Input { paths: vec![folder.into()], ..Input::default() };
     let translation = pipeline::translate(&input, &Cell::default(), Goal::Lower).unwrap();
     let Some(program) = translation.program else {
@@ -82,35 +86,56 @@ fn compare(folder: &Path, seed: u64) {
         render(&translation.diagnostics, &translation.sources, Format::Short, false, &mut text).unwrap();
         panic!("the program is not valid:\n{}", String::from_utf8_lossy(&text));
     };
+    (program, translation.sources)
+}
+
+fn compare(folder: &Path, seed: u64) {
+    let (program, sources) = lower(folder);
     // Every other program has a cell that changes its data, at moments that only an exact budget hits.
     let rule = |nth: u64| {
         let at = program.image.statement_time.as_secs_f64() * (nth * (nth + 11 + seed % 90)) as f64;
         format!("[[rule]]\nat = {at:.9}\nset = {{ g{} = {} }}\n", (seed / 2 + nth) % 3, nth % 5)
     };
     std::fs::write(folder.join("cell.toml"), (1..seed % 2 * 80).map(rule).collect::<String>()).unwrap();
-    let cell = input.cell(None).unwrap();
+    let cell = Cell::load(&folder.join("cell.toml")).unwrap();
+    let until = Some(Time::START + program.image.statement_time * STATEMENTS);
+    Ways::new(program, &sources).compare(&cell, &RunOptions { until, ..RunOptions::default() }, "a random program");
+}
 
-    let plain = pipeline::lay_out(program.clone(), &translation.sources);
-    let expected = run(&plain, &mut Interpreter::new(&plain, ()), &cell);
-    for (way, compiled) in [("unoptimised", &plain), ("optimised", &pipeline::finish(program, &translation.sources))] {
-        let found = run(compiled, &mut Jit::new(compiled).unwrap().engine(), &cell);
-        for (expected, found) in expected.lines().zip(found.lines()) {
-            assert_eq!(expected, found, "the interpreter (left) and the {way} code (right) differ");
+/// One program, unoptimised and optimised.
+struct Ways([(&'static str, Jit, Compiled); 2]);
+
+impl Ways {
+    fn new(program: Program, sources: &Sources) -> Self {
+        let ways = [
+            ("unoptimised", pipeline::lay_out(program.clone(), sources)),
+            ("optimised", pipeline::finish(program, sources)),
+        ];
+        Self(ways.map(|(way, compiled)| (way, Jit::new(&compiled).unwrap(), compiled)))
+    }
+
+    fn compare(&self, cell: &Cell, options: &RunOptions, case: &str) {
+        let (_, _, plain) = &self.0[0];
+        let (expected, _) = run(plain, &mut Interpreter::new(plain, ()), cell, options);
+        for (way, jit, compiled) in &self.0 {
+            let (found, _) = run(compiled, &mut jit.engine(), cell, options);
+            for (expected, found) in expected.lines().zip(found.lines()) {
+                assert_eq!(expected, found, "{case}: the interpreter (left) and the {way} code (right) differ");
+            }
         }
     }
 }
 
 /// All that can be seen of a run: the output, the data, the error with its call chain, and the time.
-fn run(compiled: &Compiled, engine: &mut dyn Engine, cell: &Cell) -> String {
+fn run(compiled: &Compiled, engine: &mut dyn Engine, cell: &Cell, options: &RunOptions) -> (String, Time) {
     let image = &compiled.image;
-    let options = RunOptions { until: Some(Time::START + image.statement_time * STATEMENTS), ..RunOptions::default() };
-    let mut controller = launch::prepare(image.clone(), cell.clone(), options, Pendant::scripted([])).unwrap();
+    let mut controller = launch::prepare(image.clone(), cell.clone(), options.clone(), Pendant::scripted([])).unwrap();
     let outcome = scheduler::run(&mut controller, engine);
     let mut seen = controller.host.pendant.captured().to_owned();
-    for symbol in &image.symbols {
+    for symbol in image.symbols.iter().filter(|symbol| symbol.name != CHANGED) {
         let value = Value::load(image, controller.memory.base().offset(symbol.offset as usize), symbol.ty);
         writeln!(seen, "{} = {value:?}", symbol.name).unwrap();
     }
     writeln!(seen, "{}{:?} at {:?}", outcome.explain(image), outcome.ending, outcome.time).unwrap();
-    seen
+    (seen, outcome.time)
 }

@@ -10,7 +10,8 @@ use crate::ir::{BinaryOp, Block, Comparison, Constant, Function, GlobalId, Instr
 
 pub struct ClockTest {
     pub reading: Value,
-    pub bound: Value,
+    /// `None` where a count of ticks only becomes a float.
+    pub bound: Option<Value>,
     /// What the reading gains in a second.
     pub rate: f64,
 }
@@ -19,7 +20,7 @@ pub struct ClockTest {
 struct Reading {
     /// `None` if it does not follow the clock in a straight line.
     rate: Option<f64>,
-    /// After a second sum the runtime could not tell how much has been lost to rounding.
+    /// After a second sum of floats the runtime could not tell how much has been lost to rounding.
     is_moved: bool,
     /// Whether it may come from the turn before.
     is_stale: bool,
@@ -49,7 +50,13 @@ pub fn follow(survey: &Survey<'_>, function: &Function, header: Block, part: &mu
                         let (reading, bound) = if readings.has(left) { (left, right) } else { (right, left) };
                         let is_ordered = !matches!(comparison, Comparison::Eq | Comparison::Ne | Comparison::Below);
                         let rate = readings.of(reading)?.rate.filter(|_| is_ordered && !readings.has(bound))?;
-                        part.clock_tests.insert((block, index), ClockTest { reading, bound, rate });
+                        part.clock_tests.insert((block, index), ClockTest { reading, bound: Some(bound), rate });
+                    }
+                    Op::Convert(reading) if let Some(rate) = readings.of(reading).and_then(|it| it.rate) => {
+                        if function.type_of(reading) == Type::I32 {
+                            part.clock_tests.insert((block, index), ClockTest { reading, bound: None, rate });
+                        }
+                        readings.step(survey, function, instruction)?;
                     }
                     Op::Store { address, offset, value } if let Some(reading) = readings.of(value) => {
                         let Constant::Global(global, at) = function.values[address].constant? else { return None };
@@ -132,12 +139,14 @@ impl Readings {
 
     /// What `op` makes of its one operand that is a reading.
     fn derived(&self, function: &Function, op: &Op, result: Value, from: Reading) -> Reading {
+        let ty = function.type_of(result);
+        let is_float = ty.is_float();
         let (factor, is_moved) = match *op {
-            Op::Convert(value) if function.type_of(value).is_float() && function.type_of(result).is_float() => {
+            Op::Convert(value) if is_float || function.type_of(value) == Type::I32 && ty == Type::I64 => {
                 (Some(1.0), from.is_moved)
             }
-            Op::Binary(BinaryOp::Sub, _, right) if self.has(right) => (Some(-1.0).filter(|_| !from.is_moved), true),
-            Op::Binary(BinaryOp::Add | BinaryOp::Sub, ..) => (Some(1.0).filter(|_| !from.is_moved), true),
+            Op::Binary(BinaryOp::Sub, _, right) if self.has(right) => (Some(-1.0).filter(|_| !from.is_moved), is_float),
+            Op::Binary(BinaryOp::Add | BinaryOp::Sub, ..) => (Some(1.0).filter(|_| !from.is_moved), is_float),
             Op::Binary(BinaryOp::Mul, _, right) => (function.float_of(right), from.is_moved),
             Op::Binary(BinaryOp::Div, _, right) => (function.float_of(right).map(f64::recip), from.is_moved),
             _ => (None, true),

@@ -53,9 +53,9 @@ impl Probes {
                 Op::Store { address, offset, value } if part.compared_stores.contains(&(block, index)) => {
                     self.note_difference(&mut cursor, address, offset, value);
                 }
-                Op::Compare(..) if let Some(test) = part.clock_tests.get(&(block, index)) => {
+                Op::Compare(..) | Op::Convert(_) if let Some(test) = part.clock_tests.get(&(block, index)) => {
                     let rate = cursor.function.constant(Type::F64, Constant::Bits(test.rate.to_bits()));
-                    let mut bounds = vec![test.bound];
+                    let mut bounds = Vec::from_iter(test.bound);
                     // A count of ticks also has a turning point where it wraps.
                     if cursor.function.type_of(test.reading) == Type::I32 {
                         let end = if test.rate > 0.0 { i32::MAX } else { i32::MIN };

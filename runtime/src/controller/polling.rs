@@ -23,6 +23,9 @@ pub const CHANGED: &str = "(changed)";
 const FIRST_TURNS: u64 = 16;
 /// These are not skipped, so that variables hold fresh readings of the clock when something happens.
 const LAST_LAPS: u64 = 2;
+/// Fewer laps than this are not skipped up to the next turn of another polling task, since a longer lap that takes in
+/// that turn is then likely to be found.
+const FEW_LAPS: u32 = 20_000;
 /// More than the step of any clock that a program reads.
 const CLOCK_STEP_S: f64 = 0.002;
 /// More than the relative error of a few operations in single precision.
@@ -232,11 +235,18 @@ impl Controller {
             return None;
         }
         let mut horizon = self.state.clock.timers.last().map_or(Time::NEVER, |timer| timer.at);
-        for (&mut at, &before) in tasks.live_mut().flat_map(deadlines).zip(&lap.deadlines) {
-            if at == before && at > now {
-                horizon = horizon.min(at);
-            } else if at != before + length && (at > now || before > lap.start) {
-                return None;
+        let mut before = lap.deadlines.iter();
+        for task in tasks.live_mut() {
+            let polls = task.phase.is_some();
+            for (&mut at, &before) in deadlines(task).zip(&mut before) {
+                if at == before && at > now {
+                    if polls && at - now < length * FEW_LAPS {
+                        return None;
+                    }
+                    horizon = horizon.min(at);
+                } else if at != before + length && (at > now || before > lap.start) {
+                    return None;
+                }
             }
         }
         Some(if lap.has_read_running_clock { horizon.min(lap.turning_point) } else { horizon })

@@ -25,6 +25,7 @@ pub use self::vocabulary::{
     BeltId, ChannelId, Device, Format, Interpolation, KinematicId, Order, PRIORITIES, ProgramId, Setting, Space,
 };
 use super::Firmware;
+use crate::controller::polling::PollingNatives;
 use crate::controller::{Controller, TaskId};
 use crate::launch::Refusal;
 
@@ -51,6 +52,19 @@ pub static FIRMWARE: Firmware = Firmware {
     is_at: motion::position::is_at,
     fingerprint: belts::fingerprint,
     displays: &["show_number", "show_data", "system_counter", "system_date"],
+    polling: PollingNatives {
+        harmless: &[
+            "begin_timed_wait",
+            "check_channel",
+            "set_output",
+            "process_condition",
+            "await_arrival",
+            "end_sequence",
+            "same_text",
+        ],
+        clocks: &[("system_counter", 1e3)],
+        ..PollingNatives::NONE
+    },
     ..Firmware::PLAIN
 };
 
