@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use smallvec::SmallVec;
+
 use super::{Controller, Event, Note};
 use crate::image::{SignalId, SignalKind};
 
@@ -39,7 +41,7 @@ pub(crate) struct Table {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Values(Vec<f64>);
+pub(crate) struct Values(SmallVec<[f64; 8]>);
 
 impl Table {
     pub fn has_watchers(&self) -> bool {

@@ -2,6 +2,8 @@
 //!
 //! They share one processor. Urgent tasks come first; the others take turns in the order of their creation.
 
+use std::rc::Rc;
+
 use smallvec::SmallVec;
 
 use super::polling::Phase;
@@ -35,7 +37,7 @@ pub(crate) struct Timeout {
 
 #[derive(Clone, Debug)]
 pub struct Task {
-    pub plan: TaskPlan,
+    pub plan: Rc<TaskPlan>,
     pub fault: Option<Fault>,
     pub waiting: Option<Waiting>,
     /// The statement at which it stands while another task runs.
@@ -81,7 +83,7 @@ pub(crate) struct Tasks {
     /// By id. An ended task stays until its id is used again.
     all: Vec<Task>,
     /// The live ones, in the order of their creation.
-    pub order: Vec<TaskId>,
+    pub order: SmallVec<[TaskId; 4]>,
     pub current: TaskId,
     /// The position in `order` of the ordinary task whose turn it is.
     pub turn_of: usize,
@@ -178,7 +180,7 @@ impl Controller {
         let tasks = &mut self.state.tasks;
         let id = (0..MAX_TASKS).map(TaskId::from_index).find(|id| !tasks.order.contains(id))?;
         let task = Task {
-            plan,
+            plan: plan.into(),
             fault: None,
             waiting: None,
             site: SiteId::NONE,

@@ -10,7 +10,7 @@ use crate::native::Address;
 use crate::time::Time;
 
 /// Gathers what is hashed, so that one strong hash can be taken of all of it.
-struct Bytes<'a>(&'a mut Vec<u8>);
+pub(crate) struct Bytes<'a>(pub &'a mut Vec<u8>);
 
 impl Hasher for Bytes<'_> {
     #[inline]

@@ -12,6 +12,7 @@ use std::time::Duration;
 
 use smallvec::SmallVec;
 
+pub(crate) use self::fingerprint::Bytes;
 pub use self::inputs::Choices;
 use self::inputs::FreeInput;
 use crate::controller::{Awaited, Controller, Task, TaskId};

@@ -128,7 +128,12 @@ fn process_condition(controller: &mut Controller, program: ProgramId) -> i32 {
 fn start_branch(controller: &mut Controller, entry: EntryId, variables: Address) -> Result<(), Fault> {
     let (parent, rank) = (controller.current_task(), running(controller).rank);
     let (number, own) = (branches(controller) + 1, controller.task(parent).plan.clone());
-    let plan = TaskPlan { name: format!("{}/{number}", own.name), entry, argument: variables.to_bits() as i64, ..own };
+    let plan = TaskPlan {
+        name: format!("{}/{number}", own.name),
+        entry,
+        argument: variables.to_bits() as i64,
+        ..TaskPlan::clone(&own)
+    };
     // The branches that have begun must not outlive the variables that they were given.
     let root = running(controller).root;
     spawn(controller, plan, rank, Some(parent)).map(drop).inspect_err(|_| {

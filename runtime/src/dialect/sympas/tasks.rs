@@ -59,7 +59,7 @@ fn set_state(controller: &mut Controller, task: usize, state: State, is_held: bo
     started.state = state;
     let id = started.id;
     let scheduled = controller.task_mut(id);
-    (scheduled.held, scheduled.plan.background) = (is_held, is_held);
+    (scheduled.held, std::rc::Rc::make_mut(&mut scheduled.plan).background) = (is_held, is_held);
     events::alert(controller, task);
 }
 
