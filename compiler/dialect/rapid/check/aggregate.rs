@@ -123,7 +123,10 @@ impl Checker<'_> {
     }
 
     fn literal(&mut self, literal: Literal, ty: TypeId, span: Span) -> Expression {
-        let Some(offset) = self.reserve(ty, span) else { return Expression::INVALID };
+        // No value takes more than 16 bytes with its padding, so a huge type that the literal cannot fill costs nothing.
+        let most = 16 * self.parser.vocabulary.literals.shape(literal).len();
+        let size = most.min(self.model.types[ty].size as usize);
+        let Some(offset) = self.reserve_bytes(size, ty, span) else { return Expression::INVALID };
         let (literals, model) = (&self.parser.vocabulary.literals, &mut self.model);
         let bytes = &mut model.constants[offset as usize..];
         match (Packer { types: &model.types, shape: literals.shape(literal), values: literals.values(literal), bytes })
@@ -172,25 +175,25 @@ impl Checker<'_> {
     }
 
     fn members(&mut self, members: &[ast::Expression], ty: TypeId, span: Span) -> Expression {
-        let (mut wanted, mut is_record, mut components, mut row) = (members.len(), false, Vec::new(), TypeId::INVALID);
-        match self.model.types[ty].kind.clone() {
-            Kind::Record(all) => (wanted, is_record, components) = (all.len(), true, all),
+        let (wanted, row) = match &self.model.types[ty].kind {
+            Kind::Record(components) => (components.len(), TypeId::INVALID),
             Kind::Array(element, lengths) => {
-                (wanted, row) = (lengths[0] as usize, self.model.types.array(element, &lengths[1..]))
+                let (element, lengths) = (*element, lengths.clone());
+                (lengths[0] as usize, self.model.types.array(element, &lengths[1..]))
             }
-            _ => {}
-        }
+            _ => (members.len(), TypeId::INVALID),
+        };
         if wanted != members.len() {
             self.report_misfit(&Misfit::Count { ty, degree: 0, wanted, given: members.len() }, span);
             return Expression::INVALID;
         }
-        let stride = self.model.types[row].size as usize;
-        let place = |index: usize| match is_record {
-            true => (components[index].ty, components[index].offset as usize),
-            false => (row, index * stride),
+        let place = |types: &Types, index: usize| match &types[ty].kind {
+            Kind::Record(components) => (components[index].ty, components[index].offset as usize),
+            _ => (row, index * types[row].size as usize),
         };
+        let (constants_before, data_before) = (self.model.constants.len(), self.model.data.len());
         let values: Box<[Expression]> =
-            members.iter().enumerate().map(|(index, it)| self.typed(it, place(index).0)).collect();
+            members.iter().enumerate().map(|(index, it)| self.typed(it, place(&self.model.types, index).0)).collect();
         if ty == TypeId::INVALID || values.iter().any(|value| value.ty == TypeId::INVALID) {
             return Expression::INVALID;
         } else if !values.iter().all(Expression::is_constant) {
@@ -198,16 +201,25 @@ impl Checker<'_> {
         }
         let Some(offset) = self.reserve(ty, span) else { return Expression::INVALID };
         for (index, value) in values.iter().enumerate() {
-            self.write_constant(value, offset as usize + place(index).1);
+            self.write_constant(value, offset as usize + place(&self.model.types, index).1);
+        }
+        // Nothing else refers to the members' own bytes, unless data was declared on the way.
+        let start = constants_before.next_multiple_of(self.model.types[ty].alignment as usize);
+        if self.model.data.len() == data_before {
+            self.model.constants.drain(start..offset as usize);
+            return Expression { ty, kind: ExpressionKind::Constant(start as u32) };
         }
         Expression { ty, kind: ExpressionKind::Constant(offset) }
     }
 
     /// Makes room for a value among the constants, and gives its offset.
     pub(super) fn reserve(&mut self, ty: TypeId, span: Span) -> Option<u32> {
-        let ty = &self.model.types[ty];
-        let offset = self.model.constants.len().next_multiple_of(ty.alignment as usize);
-        let end = offset + ty.size as usize;
+        self.reserve_bytes(self.model.types[ty].size as usize, ty, span)
+    }
+
+    fn reserve_bytes(&mut self, size: usize, ty: TypeId, span: Span) -> Option<u32> {
+        let offset = self.model.constants.len().next_multiple_of(self.model.types[ty].alignment as usize);
+        let end = offset + size;
         if end as u64 > MAX_DATA_BYTES / 2 {
             self.error(shared::LIMIT, span, "the program's constants take more than 512 MiB", "make them smaller");
             return None;

@@ -113,7 +113,19 @@ impl<'a> Checker<'a> {
         let is_shared = data.storage == Storage::Pers && declaration.visibility == Visibility::Global;
         let same_as = if is_shared && owner.module.is_some() { self.share(name.symbol, ty, initial) } else { None };
         let storage = data.storage;
+        if same_as.is_none() {
+            self.count_data(ty, name);
+        }
         Some(self.model.data.push(Data { name: name.span, owner, is_visible, ty, storage, initial, same_as }))
+    }
+
+    fn count_data(&mut self, ty: TypeId, name: Name) {
+        let had_room = self.data_bytes <= MAX_DATA_BYTES;
+        self.data_bytes += u64::from(self.model.types[ty].size);
+        if had_room && self.data_bytes > MAX_DATA_BYTES {
+            let message = format!("with `{}`, the program's data takes more than 1 GiB", self.text(name.span));
+            self.error(shared::LIMIT, name.span, message, "make its largest arrays smaller");
+        }
     }
 
     /// Data whose initial value has an error is still checked in its uses, unless the program may run all the same.

@@ -80,7 +80,9 @@ impl Checker<'_> {
 
     /// A value that is known before the program runs (3.1).
     pub(super) fn constant(&mut self, expression: &ast::Expression, wanted: TypeId) -> Option<Expression> {
+        self.context.wants_constant = true;
         let value = self.typed(expression, wanted);
+        self.context.wants_constant = false;
         if wanted == TypeId::INVALID || has_error(&value) {
             return None;
         } else if !value.is_constant() {

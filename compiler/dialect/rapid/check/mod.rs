@@ -52,6 +52,8 @@ struct Context {
     routine: Option<Box<RoutineContext>>,
     /// While something is only tried: how many errors it has had.
     trial_errors: Option<usize>,
+    /// Whether the value must be known before the program runs.
+    wants_constant: bool,
 }
 
 struct Checker<'a> {
@@ -63,6 +65,8 @@ struct Checker<'a> {
     model: Model,
     signals: Signals,
     unknowns: Unknowns,
+    /// Of the static data so far.
+    data_bytes: u64,
     /// The persistents that tasks share. `None` if there is only one task.
     shared: Option<FxHashMap<Symbol, Vec<DataId>>>,
     /// The rest belongs to the task that is being checked, which is the last of the model's.
@@ -148,6 +152,7 @@ impl<'a> Checker<'a> {
             model,
             signals: Signals::default(),
             unknowns: Unknowns::default(),
+            data_bytes: 0,
             shared: None,
             scopes: Scopes::default(),
             unchecked: VecDeque::new(),

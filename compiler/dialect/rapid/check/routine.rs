@@ -154,7 +154,7 @@ impl<'a> Checker<'a> {
             loop_exits: Vec::new(),
         };
         let module = self.model.routines[id].owner.module;
-        self.context = Context { module, routine: Some(Box::new(context)), trial_errors: None };
+        self.context = Context { module, routine: Some(Box::new(context)), ..Context::default() };
         for parameter in self.model.routines[id].parameters.clone() {
             let local = self.add_local(parameter.name, parameter.ty, None);
             self.name_in_routine(parameter.name, Meaning::Local(local));

@@ -55,6 +55,11 @@ fn kind_by_name(name: &str) -> Option<SignalKind> {
     })
 }
 
+/// Whether it has the prefix that ABB's guidelines give a num, as in `nCount`.
+fn is_named_as_num(name: &str) -> bool {
+    name.strip_prefix('n').is_some_and(|rest| rest.starts_with(char::is_uppercase))
+}
+
 impl Checker<'_> {
     pub(super) fn declare_signals(&mut self, project: &Project, cell: &Cell) {
         let configured = project.signals.iter().map(|signal| (&signal.name, signal.kind, signal.default));
@@ -144,7 +149,7 @@ impl Checker<'_> {
     /// An undeclared name that is read as a number may be a signal. That is settled when all its uses are known.
     pub(super) fn suspect_signal(&mut self, name: Name, hint: Option<TypeId>) -> Option<DataId> {
         let is_number = hint.is_some_and(|hint| self.model.types.base(hint) == TypeId::NUM);
-        let is_statement = self.context.routine.is_some() && self.context.trial_errors.is_none();
+        let is_statement = !self.context.wants_constant && self.context.trial_errors.is_none();
         if !is_number
             || !is_statement
             || self.in_library()
@@ -156,7 +161,11 @@ impl Checker<'_> {
         let by_name = kind_by_name(self.text(name.span));
         let is_tested = self.signals.compared_with_bit.is_some_and(|(left, right)| [left, right].contains(&name.span));
         let standing = self.signals.by_name.get(&name.symbol).map(|&index| &self.signals.all[index].standing);
-        let is_slip = || self.private_declaration(name.symbol).is_some() || self.similar_own_name(name).is_some();
+        let is_slip = || {
+            is_named_as_num(self.text(name.span))
+                || self.private_declaration(name.symbol).is_some()
+                || self.similar_own_name(name).is_some()
+        };
         let is_signal = matches!(standing, Some(Standing::Suspected { is_likely: true, .. }))
             || by_name.is_some()
             || is_tested && !is_slip();

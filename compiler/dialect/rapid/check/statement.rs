@@ -5,6 +5,7 @@ use super::expression::Access;
 use super::routine::{LoopExits, Part};
 use super::scope::Meaning;
 use crate::diagnostic::Diagnostic;
+use crate::dialect::Goal;
 use crate::dialect::rapid::codes;
 use crate::dialect::rapid::model::{
     Branch, Call, Expression, ExpressionKind, For, Gap, LabelId, Mode, NameKind, RoutineKind, Statement, StatementKind,
@@ -18,7 +19,9 @@ impl Checker<'_> {
     pub(super) fn statements(&mut self, statements: &[ast::Statement]) -> Vec<Statement> {
         let labels: Vec<LabelId> = statements.iter().filter_map(|statement| self.label_of(statement)).collect();
         self.routine().reachable_labels.extend(&labels);
-        let checked = statements.iter().map(|statement| self.statement(statement)).collect();
+        let is_kept = self.goal == Goal::Lower;
+        let mut checked = Vec::with_capacity(if is_kept { statements.len() } else { 0 });
+        checked.extend(statements.iter().map(|statement| self.statement(statement)).filter(|_| is_kept));
         for label in &labels {
             self.routine().reachable_labels.remove(label);
         }
@@ -46,10 +49,11 @@ impl Checker<'_> {
         let span = statement.span;
         Some(match &statement.kind {
             ast::StatementKind::Assign(parts) => self.assignment(&parts.0, &parts.1),
-            ast::StatementKind::Call(call) => self.loop_exit(call).or_else(|| self.procedure_call(call))?,
-            ast::StatementKind::LateCall(name, arguments) => {
-                let name = self.typed(name, TypeId::STRING);
-                self.late_call(name, arguments, span)
+            ast::StatementKind::Call(call) => self.call_statement(call)?,
+            ast::StatementKind::PlainCall => self.plain_call(span)?,
+            ast::StatementKind::LateCall(call) => {
+                let name = self.typed(&call.0, TypeId::STRING);
+                self.late_call(name, &call.1, span)
             }
             ast::StatementKind::Goto(name) => StatementKind::Goto(self.label(*name)?),
             ast::StatementKind::Label(_) => StatementKind::Label(self.label_of(statement)?),
@@ -82,6 +86,22 @@ impl Checker<'_> {
             ast::StatementKind::Test(it) => self.test(it),
             ast::StatementKind::Placeholder => StatementKind::Gap(Gap::Placeholder),
         })
+    }
+
+    fn call_statement(&mut self, call: &ast::Call) -> Option<StatementKind> {
+        self.loop_exit(call).or_else(|| self.procedure_call(call))
+    }
+
+    fn plain_call(&mut self, span: Span) -> Option<StatementKind> {
+        let before = self.parser.vocabulary.literals.count();
+        let call = self.parser.plain_call(&self.sources[span.file].text, span);
+        let after = self.parser.vocabulary.literals.count();
+        let kind = self.call_statement(&call);
+        // A declaration of the library that was read meanwhile still needs its literals.
+        if self.parser.vocabulary.literals.count() == after {
+            self.parser.vocabulary.literals.forget_since(before);
+        }
+        kind
     }
 
     pub(super) fn in_handler(&mut self, kind: StatementKind, what: &str, span: Span) -> Option<StatementKind> {

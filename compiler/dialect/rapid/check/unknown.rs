@@ -1,5 +1,7 @@
 //! Names that the program does not declare, or that stand for the wrong kind of thing.
 
+use std::cell::Cell;
+
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -15,7 +17,8 @@ use crate::dialect::rapid::types::{Kind, TypeId};
 
 /// A missing tool is named by every move, and those errors would crowd out the others.
 pub const MOST_REPORTS_OF_A_NAME: usize = 3;
-const MOST_NAMES_COMPARED: usize = 20_000;
+/// Looking for slips is slow, so in a flood of unknown names only the first get a suggestion.
+const MOST_NAMES_COMPARED: usize = 1_000_000;
 /// The types whose data the controller's configuration declares, apart from signals.
 const DEVICE_TYPES: &[&str] = &["mecunit", "cameradev"];
 /// As stdlib/rapid/motion_units.sys expects.
@@ -30,6 +33,13 @@ pub struct Unknowns {
     /// Each with its number, and its data in the task that has used it last.
     devices: FxHashMap<Symbol, (u32, DataId)>,
     reports: FxHashMap<Symbol, usize>,
+    names_compared: Cell<usize>,
+}
+
+impl Unknowns {
+    fn may_compare(&self) -> bool {
+        self.names_compared.replace(self.names_compared.get() + 1) < MOST_NAMES_COMPARED
+    }
 }
 
 impl Checker<'_> {
@@ -89,19 +99,20 @@ impl Checker<'_> {
         let wrong = self.text(name.span);
         let letters = |name: &str| name.to_lowercase().replace(|c: char| c.is_ascii_digit(), "");
         let is_near = |candidate: &&str| candidate.len().abs_diff(wrong.len()) <= 3;
-        let own = self.visible_names().take(MOST_NAMES_COMPARED).filter(is_near);
+        let own = self.visible_names().take_while(|_| self.unknowns.may_compare()).filter(is_near);
         let wrong_letters = letters(wrong);
         closest(wrong, own.filter(|candidate| letters(candidate) != wrong_letters))
     }
 
     /// The visible name that this is most likely a slip for.
     fn similar_name(&self, name: Name) -> Option<&str> {
-        if self.diagnostics.is_flooded() || self.context.trial_errors.is_some() || self.unknowns.reports.len() > 200 {
+        if self.diagnostics.is_flooded() || self.context.trial_errors.is_some() {
             return None;
         }
-        let own = self.visible_names().take(MOST_NAMES_COMPARED);
+        let own = self.visible_names().take_while(|_| self.unknowns.may_compare());
         let library = self.library.ids().filter(|&id| !self.library.is_local(id)).map(|id| self.library.name(id));
         let predefined = library.chain(self.model.types.predefined().map(|(_, name)| name));
+        let predefined = predefined.take_while(|_| self.unknowns.may_compare());
         let wrong = self.text(name.span);
         let differs = |candidate: &&str| !candidate.eq_ignore_ascii_case(wrong);
         closest(wrong, own.filter(differs)).or_else(|| closest(wrong, predefined.filter(differs)))

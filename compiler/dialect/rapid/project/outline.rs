@@ -30,15 +30,27 @@ fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     std::iter::from_fn(move || {
         loop {
             let first = rest.chars().next()?;
-            let in_word = |c: char| c.is_alphanumeric() || c == '_';
+            let bytes = rest.as_bytes();
             let (length, token) = match first {
                 '!' => (rest.find('\n').unwrap_or(rest.len()), None),
                 '"' => {
                     let inner = rest[1..].find(['"', '\n']).unwrap_or(rest.len() - 1);
                     ((inner + 2).min(rest.len()), Some(Token::Text(&rest[1..=inner])))
                 }
-                _ if in_word(first) => {
-                    let length = rest.find(|c| !in_word(c)).unwrap_or(rest.len());
+                // The numbers of a path are most of its text, and one mark can stand for a run of them.
+                '[' | ',' => {
+                    let is_numeric = |pair: &&[u8]| {
+                        matches!(
+                            pair,
+                            [_, b'0'..=b'9' | b'[' | b']' | b',' | b'.' | b'-' | b'+'] | [b'0'..=b'9', b'E' | b'e']
+                        )
+                    };
+                    (1 + bytes.windows(2).take_while(is_numeric).count(), Some(Token::Mark(b',')))
+                }
+                _ if first.is_alphanumeric() || first == '_' => {
+                    let ascii = bytes.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count();
+                    let end = rest[ascii..].find(|c: char| !c.is_alphanumeric() && c != '_');
+                    let length = end.map_or(rest.len(), |end| ascii + end);
                     (length, first.is_alphabetic().then(|| Token::Word(&rest[..length])))
                 }
                 _ => (first.len_utf8(), first.is_ascii_punctuation().then_some(Token::Mark(first as u8))),
@@ -83,15 +95,19 @@ impl Outline {
                 Token::Mark(b')') => in_parameters = false,
                 Token::Word(spelling) if !matches!(previous, Token::Mark(b'.' | b'\\')) => {
                     word.clear();
-                    word.extend(spelling.chars().flat_map(char::to_lowercase));
+                    if spelling.is_ascii() {
+                        word.push_str(spelling);
+                        word.make_ascii_lowercase();
+                    } else {
+                        word.extend(spelling.chars().flat_map(char::to_lowercase));
+                    }
                     match (declaration.take(), word.as_str()) {
                         (Some((1, is_global)), _) => {
-                            outline.globals.extend(is_global.then(|| word.clone()));
-                            declared.insert(word.clone());
+                            (if is_global { &mut outline.globals } else { &mut declared }).insert(word.clone());
                         }
                         (Some((words, is_global)), _) => {
                             declaration = Some((words - 1, is_global));
-                            outline.needs.insert(word.clone());
+                            outline.note_use(&word);
                         }
                         (_, "local") => is_local = true,
                         (_, "var" | "pers" | "const" | "alias" | "inout") if in_parameters => {}
@@ -109,8 +125,7 @@ impl Outline {
                             Token::Word(before) if in_parameters && !is_access_mode(before) => {
                                 declared.insert(word.clone());
                             }
-                            _ if outline.needs.contains(&word) => {}
-                            _ => drop(outline.needs.insert(word.clone())),
+                            _ => outline.note_use(&word),
                         },
                     }
                 }
@@ -118,9 +133,15 @@ impl Outline {
             }
             previous = token;
         }
-        outline.needs.retain(|name| !declared.contains(name));
+        outline.needs.retain(|name| !declared.contains(name) && !outline.globals.contains(name));
         outline.binds_late |= outline.needs.contains("callbyvar");
         outline
+    }
+
+    fn note_use(&mut self, word: &str) {
+        if !self.needs.contains(word) && !self.globals.contains(word) {
+            self.needs.insert(word.into());
+        }
     }
 
     pub fn declares(&self, name: &str) -> bool {

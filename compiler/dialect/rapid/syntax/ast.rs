@@ -131,8 +131,10 @@ pub struct Statement {
 #[derive(Debug)]
 pub enum StatementKind {
     Assign(Box<(Expression, Expression)>),
-    Call(Call),
-    LateCall(Box<Expression>, Box<[Argument]>),
+    Call(Box<Call>),
+    /// A call that [`super::Parser::plain_call`] reads again when it is needed. Its tree would be five times its text.
+    PlainCall,
+    LateCall(Box<(Expression, Box<[Argument]>)>),
     Goto(Name),
     Label(Name),
     Return(Option<Box<Expression>>),

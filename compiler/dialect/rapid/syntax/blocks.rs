@@ -105,6 +105,10 @@ impl Blocks {
         Self { module, open: Vec::new(), section: Section::Before, in_library, has_given_up: false }
     }
 
+    pub fn is_in_routine(&self) -> bool {
+        self.open.first().is_some_and(|open| open.words().0 != Keyword::Record)
+    }
+
     /// `end` is the last token.
     pub fn finish(mut self, end: Span, diagnostics: &mut Diagnostics) -> Module {
         if self.has_given_up {

@@ -113,9 +113,9 @@ fn simple_statement(expression: &Rule<Expression>) -> Rule<Statement> {
     let kinds: [Rule<(Span, StatementKind)>; 7] = [
         assignment.map(|pair| (pair.0.span, StatementKind::Assign(Box::new(pair)))).boxed(),
         (name(None).then(arguments))
-            .map(|(callee, arguments)| (callee.span, StatementKind::Call(Call { callee, arguments })))
+            .map(|(callee, arguments)| (callee.span, StatementKind::Call(Box::new(Call { callee, arguments }))))
             .boxed(),
-        quiet_mark("%").then(late.map(|(name, arguments)| StatementKind::LateCall(Box::new(name), arguments))).boxed(),
+        quiet_mark("%").then(late.map(|call| StatementKind::LateCall(Box::new(call)))).boxed(),
         quiet_word(Keyword::Goto).then(name("a label").map(StatementKind::Goto)).boxed(),
         quiet_word(Keyword::Connect).then(connection.map(|pair| StatementKind::Connect(Box::new(pair)))).boxed(),
         (leaving.then(expression.clone().map(Box::new).or_not()))

@@ -35,6 +35,16 @@ impl Literals {
         &self.values[literal.first as usize..]
     }
 
+    /// How many values are kept.
+    pub fn count(&self) -> usize {
+        self.values.len()
+    }
+
+    /// Forgets the literals that were read since there were `count` values.
+    pub fn forget_since(&mut self, count: usize) {
+        self.values.truncate(count);
+    }
+
     /// Reads the aggregate that opens at `start`, and gives its end. If it holds anything else, gives how far it came.
     pub fn read(&mut self, text: &[u8], start: usize) -> Result<(Literal, usize), usize> {
         let first = self.values.len();

@@ -65,6 +65,13 @@ impl Parser {
         self.parse(file, &text[..range.end], range.start, true, diagnostics).declarations.pop()
     }
 
+    /// The call that a [`ast::StatementKind::PlainCall`] stands for. `text` is its file.
+    pub fn plain_call(&mut self, text: &str, span: Span) -> ast::Call {
+        let (at, file, vocabulary) = (span.start as usize, span.file, &mut self.vocabulary);
+        let mut lexer = Lexer { text, at, file, in_library: false, vocabulary, no_literal_before: 0 };
+        lexer.plain_call().expect("the same text has been read before")
+    }
+
     fn parse(
         &mut self,
         file: FileId,
@@ -79,7 +86,7 @@ impl Parser {
         lexer.skip_header();
         let mut last = lexer.span_from(lexer.at);
         while !blocks.has_given_up {
-            if let Some(line) = lexer.quick_line() {
+            if let Some(line) = lexer.quick_line(blocks.is_in_routine()) {
                 last = line.span;
                 blocks.add(line, diagnostics);
                 continue;

@@ -2,8 +2,8 @@
 //! and the declaration of a target. It reports nothing: at anything unusual it leaves the line to the grammar.
 
 use super::ast::{
-    Argument, Call, Data, Declaration, DeclarationKind, Expression, ExpressionKind, Name, Statement, StatementKind,
-    Storage, Visibility,
+    Argument, Call, Data, Declaration, DeclarationKind, Expression, ExpressionKind, Name, Selector, Statement,
+    StatementKind, Storage, Visibility,
 };
 use super::grammar::{Line, LineKind};
 use super::lexer::Lexer;
@@ -12,23 +12,31 @@ use super::names::Keyword;
 use smallvec::SmallVec;
 
 impl Lexer<'_> {
-    pub fn quick_line(&mut self) -> Option<Line> {
-        let before = self.at;
-        let line = self.try_line();
+    /// Calls are left to the grammar unless the line is `in_routine`, since a record's components look like them.
+    pub fn quick_line(&mut self, in_routine: bool) -> Option<Line> {
+        let (before, values) = (self.at, self.vocabulary.literals.count());
+        let line = self.try_line(in_routine);
         if line.is_none() {
             self.at = before;
+        }
+        if !matches!(line, Some(Line { kind: LineKind::Declaration(_), .. })) {
+            self.vocabulary.literals.forget_since(values);
         }
         line
     }
 
-    fn try_line(&mut self) -> Option<Line> {
+    pub fn plain_call(&mut self) -> Option<Call> {
+        Some(Call { callee: self.word()?, arguments: self.arguments(b';')?.into_boxed_slice() })
+    }
+
+    fn try_line(&mut self, in_routine: bool) -> Option<Line> {
         self.skip_blanks();
         let start = self.at;
         let first = self.word().filter(|&name| !self.is_too_long(name))?;
         let Some(keyword) = first.symbol.keyword(self.in_library) else {
-            let call = Call { callee: first, arguments: self.arguments(b';')? };
+            self.arguments(b';').filter(|_| in_routine)?;
             let span = self.span_from(start);
-            return Some(Line { kind: LineKind::Statement(Statement { kind: StatementKind::Call(call), span }), span });
+            return Some(Line { kind: LineKind::Statement(Statement { kind: StatementKind::PlainCall, span }), span });
         };
         let declaration = if keyword == Keyword::Local {
             self.skip_blanks();
@@ -49,7 +57,7 @@ impl Lexer<'_> {
         };
         let (ty, name) = (self.plain_name()?, self.plain_name()?);
         self.take_assignment()?;
-        let data = Data { storage, ty, dimensions: Box::default(), initial: Some(self.value(false)?) };
+        let data = Data { storage, ty, dimensions: Box::default(), initial: Some(self.value(true)?) };
         self.take(b';').then_some(Declaration { name, visibility, kind: DeclarationKind::Data(data) })
     }
 
@@ -70,8 +78,8 @@ impl Lexer<'_> {
         self.word().filter(|&name| name.symbol.keyword(self.in_library).is_none() && !self.is_too_long(name))
     }
 
-    fn arguments(&mut self, end: u8) -> Option<Box<[Argument]>> {
-        let mut arguments = SmallVec::<[Argument; 8]>::new();
+    fn arguments(&mut self, end: u8) -> Option<SmallVec<[Argument; 6]>> {
+        let mut arguments = SmallVec::new();
         while !self.take(end) {
             let is_separated = arguments.is_empty() || self.take(b',');
             arguments.push(if self.take(b'\\') {
@@ -86,14 +94,30 @@ impl Lexer<'_> {
                 return None;
             });
         }
-        Some(arguments.into_boxed_slice())
+        Some(arguments)
     }
 
-    fn value(&mut self, may_call: bool) -> Option<Expression> {
+    /// The members of an aggregate or the indexes of an element, from after the opening bracket.
+    fn list(&mut self, end: u8) -> Option<Vec<Expression>> {
+        let mut members = Vec::with_capacity(4);
+        loop {
+            members.push(self.value(false)?);
+            if !self.take(b',') {
+                return self.take(end).then_some(members);
+            }
+        }
+    }
+
+    /// Only a value that is `outermost` may have others inside it.
+    fn value(&mut self, outermost: bool) -> Option<Expression> {
         self.skip_blanks();
         let start = self.at;
         let kind = match self.peek()? {
-            b'[' => ExpressionKind::Literal(self.literal()?),
+            b'[' if let Some(literal) = self.literal() => ExpressionKind::Literal(literal),
+            b'[' if outermost => {
+                self.at += 1;
+                ExpressionKind::Aggregate(self.list(b']')?.into())
+            }
             first @ (b'-' | b'0'..=b'9') => {
                 let number = literal::decimal(self.text.as_bytes(), start + usize::from(first == b'-'));
                 let (value, end) = number.filter(|number| number.0.is_finite())?;
@@ -101,11 +125,17 @@ impl Lexer<'_> {
                 ExpressionKind::Number(if first == b'-' { -value } else { value })
             }
             _ => {
-                let callee = self.plain_name()?;
-                if !(may_call && self.take(b'(')) {
-                    return Some(callee.into());
+                let name = self.plain_name()?;
+                if outermost && self.take(b'(') {
+                    ExpressionKind::Call(Box::new(Call {
+                        callee: name,
+                        arguments: self.arguments(b')')?.into_boxed_slice(),
+                    }))
+                } else if outermost && self.take(b'{') {
+                    ExpressionKind::Selected(Box::new(name.into()), [Selector::Element(self.list(b'}')?)].into())
+                } else {
+                    return Some(name.into());
                 }
-                ExpressionKind::Call(Box::new(Call { callee, arguments: self.arguments(b')')? }))
             }
         };
         Some(Expression { kind, span: self.span_from(start) })
