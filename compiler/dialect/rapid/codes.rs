@@ -120,6 +120,12 @@ codes! {
     /// taktc accepts it, and a controller may not: NOT or a sign straight after another operator, module data
     /// after a routine, or RAISE with a named error inside an error handler.
     BEYOND_GRAMMAR = "W1202";
+    /// Process data has other components than taktc knows.
+    ///
+    /// Which components seamdata, welddata and their like have depends on the equipment that a controller is set up
+    /// for. taktc takes the first two numbers, such as the weld speed, and the rest as zero. So a seam's further times
+    /// are missing from the cycle time.
+    PROCESS_DATA = "W1203";
     /// A module that the program might load has an error.
     ///
     /// The program runs, and `Load` of that module raises ERR_SYNTAX. `taktc check` lists all its errors.

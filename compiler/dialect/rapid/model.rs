@@ -80,7 +80,7 @@ pub struct Data {
     pub storage: Storage,
     /// An offset in [`Model::constants`].
     pub initial: Option<u32>,
-    /// The persistent of an earlier task that this is another name for.
+    /// The data of an earlier task that this is another name for.
     pub same_as: Option<DataId>,
 }
 

@@ -3,6 +3,7 @@
 use taktc_runtime::data::MAX_DATA_BYTES;
 
 use super::Checker;
+use super::scope::Meaning;
 use crate::diagnostic::{Diagnostic, shared};
 use crate::dialect::rapid::codes;
 use crate::dialect::rapid::model::{Expression, ExpressionKind};
@@ -10,6 +11,19 @@ use crate::dialect::rapid::syntax::ast;
 use crate::dialect::rapid::syntax::literal::{Literal, Literals};
 use crate::dialect::rapid::types::{Dimensions, Kind, TypeId, Types};
 use crate::source::Span;
+
+/// The library's records whose components depend on the process equipment that a controller is set up for.
+const PROCESS_RECORDS: &[&str] = &[
+    "seamdata",
+    "welddata",
+    "weavedata",
+    "trackdata",
+    "spotdata",
+    "beaddata",
+    "capdata",
+    "capweavedata",
+    "weavestartdata",
+];
 
 /// Why a [`Literal`] is not a value of some type.
 enum Misfit {
@@ -98,6 +112,43 @@ impl Checker<'_> {
                 TypeId::INVALID
             }
         };
+        if !self.is_process_record(ty) {
+            return self.aggregate_of(aggregate, ty);
+        }
+        self.attempt(|it| Some(it.aggregate_of(aggregate, ty))).unwrap_or_else(|| self.process_record(aggregate, ty))
+    }
+
+    fn is_process_record(&mut self, ty: TypeId) -> bool {
+        let name = PROCESS_RECORDS.iter().find(|&&name| name == self.type_name(ty));
+        name.is_some_and(|name| self.predefined(name) == Some(Meaning::Type(ty)))
+    }
+
+    /// Process data with the components of some other installation. Only the first two are the same in all.
+    fn process_record(&mut self, aggregate: &ast::Expression, ty: TypeId) -> Expression {
+        let message = format!("this {} has other components than taktc knows", self.type_name(ty));
+        self.error(
+            codes::PROCESS_DATA,
+            aggregate.span,
+            message,
+            "its first two numbers are taken, and the rest is zero",
+        );
+        let mut bytes = vec![0; self.model.types[ty].size as usize];
+        if let (&ast::ExpressionKind::Literal(literal), Kind::Record(components)) =
+            (&aggregate.kind, &self.model.types[ty].kind)
+        {
+            let literals = &self.parser.vocabulary.literals;
+            let members = components.iter().zip(&literals.shape(literal)[1..]).zip(literals.values(literal)).take(2);
+            for ((component, _), &value) in
+                members.take_while(|((it, mark), _)| it.ty == TypeId::NUM && **mark == Literals::NUMBER)
+            {
+                bytes[component.offset as usize..][..4].copy_from_slice(&(value as f32).to_le_bytes());
+            }
+        }
+        self.constant_of(ty, &bytes, aggregate.span)
+    }
+
+    fn aggregate_of(&mut self, aggregate: &ast::Expression, ty: TypeId) -> Expression {
+        let span = aggregate.span;
         match &aggregate.kind {
             ast::ExpressionKind::Aggregate(members) => self.members(members, ty, span),
             &ast::ExpressionKind::Literal(literal) if ty != TypeId::INVALID => self.literal(literal, ty, span),

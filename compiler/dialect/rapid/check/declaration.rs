@@ -2,13 +2,12 @@
 
 use taktc_runtime::data::MAX_DATA_BYTES;
 
-use super::Checker;
 use super::scope::Meaning;
+use super::{Checker, SharedName};
 use crate::diagnostic::shared;
 use crate::dialect::rapid::codes;
 use crate::dialect::rapid::model::{Data, DataId, ExpressionKind, NameKind, Operator, Storage};
 use crate::dialect::rapid::syntax::ast::{self, Declaration, DeclarationKind, Name, Visibility};
-use crate::dialect::rapid::syntax::names::Symbol;
 use crate::dialect::rapid::types::{Dimensions, Kind, TypeId};
 use crate::source::MAX_NESTING;
 
@@ -110,8 +109,7 @@ impl<'a> Checker<'a> {
         let (name, owner) = (declaration.name, self.owner());
         let is_visible = self.context.routine.is_none()
             && (owner.module.is_some() || declaration.visibility != Visibility::Local && !self.is_hidden(name.symbol));
-        let is_shared = data.storage == Storage::Pers && declaration.visibility == Visibility::Global;
-        let same_as = if is_shared && owner.module.is_some() { self.share(name.symbol, ty, initial) } else { None };
+        let same_as = self.sharing(declaration, data.storage).and_then(|key| self.share(key, ty, initial));
         let storage = data.storage;
         if same_as.is_none() {
             self.count_data(ty, name);
@@ -134,9 +132,20 @@ impl<'a> Checker<'a> {
         ty == TypeId::INVALID || needs_value && initial.is_none()
     }
 
-    /// 14.4: the persistent of another task that has this name and type. The first initial value counts.
-    fn share(&mut self, symbol: Symbol, ty: TypeId, initial: Option<u32>) -> Option<DataId> {
-        let (namesakes, model) = (self.shared.as_mut()?.entry(symbol).or_default(), &mut self.model);
+    /// 14.2, 14.4
+    fn sharing(&self, declaration: &Declaration, storage: Storage) -> Option<SharedName> {
+        let Name { symbol, span } = declaration.name;
+        match (storage, declaration.visibility) {
+            _ if self.in_library() => None,
+            (Storage::Pers, Visibility::Global) => Some((symbol, None)),
+            (Storage::Const, _) | (_, Visibility::Task) => None,
+            _ => self.shared_modules.contains(&span.file).then_some((symbol, Some(span.file))),
+        }
+    }
+
+    /// The data of another task that has this name and type. The first initial value counts.
+    fn share(&mut self, name: SharedName, ty: TypeId, initial: Option<u32>) -> Option<DataId> {
+        let (namesakes, model) = (self.shared.as_mut()?.entry(name).or_default(), &mut self.model);
         let Some(&first) = namesakes.iter().find(|&&other| model.types.are_alike(model.data[other].ty, ty)) else {
             namesakes.push(model.data.next_key());
             return None;

@@ -44,6 +44,9 @@ pub struct Parsed {
     pub fault: Option<Diagnostic>,
 }
 
+/// With its module, unless it is a system global persistent.
+type SharedName = (Symbol, Option<FileId>);
+
 /// Where the checker stands.
 #[derive(Default)]
 struct Context {
@@ -67,8 +70,9 @@ struct Checker<'a> {
     unknowns: Unknowns,
     /// Of the static data so far.
     data_bytes: u64,
-    /// The persistents that tasks share. `None` if there is only one task.
-    shared: Option<FxHashMap<Symbol, Vec<DataId>>>,
+    /// The data that tasks share. `None` if there is only one task.
+    shared: Option<FxHashMap<SharedName, Vec<DataId>>>,
+    shared_modules: Vec<FileId>,
     /// The rest belongs to the task that is being checked, which is the last of the model's.
     scopes: Scopes<'a>,
     unchecked: VecDeque<(RoutineId, &'a ast::Routine)>,
@@ -93,6 +97,7 @@ pub fn project(
         return checker.model;
     }
     checker.shared = (project.tasks.len() > 1).then(FxHashMap::default);
+    checker.shared_modules.clone_from(&project.shared_modules);
     checker.declare_signals(project, request.cell);
     checker.expect_unknown_names(project, request.strict);
     for task in &project.tasks {
@@ -154,6 +159,7 @@ impl<'a> Checker<'a> {
             unknowns: Unknowns::default(),
             data_bytes: 0,
             shared: None,
+            shared_modules: Vec::new(),
             scopes: Scopes::default(),
             unchecked: VecDeque::new(),
             context: Context::default(),

@@ -43,5 +43,6 @@ pub const FILES: &[(&str, &str)] = files! {
     "egm.sys"
     "force_control.sys"
     "welding_cell.sys"
+    "dispensing.sys"
     "options.sys"
 };

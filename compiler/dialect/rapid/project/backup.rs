@@ -107,7 +107,9 @@ pub(super) fn read(
         tasks.push(task);
     }
     system::settle_entries(&mut tasks, request, shelf, &mut remarks);
-    let project = Project { extent: Extent::Controller, ..system::project(tasks, &configuration, home, &mut remarks) };
+    let project = system::project(tasks, &configuration, home, &mut remarks);
+    shared.extend(system::shared_modules(&configuration, &project, shelf));
+    let project = Project { extent: Extent::Controller, shared_modules: shared, ..project };
     Ok(Candidate { project, paths: vec![backup.into()], standing, remarks })
 }
 

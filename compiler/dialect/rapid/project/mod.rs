@@ -42,6 +42,8 @@ pub(super) struct Project {
     /// The names that MOC.cfg gives them.
     pub mechanical_units: Vec<String>,
     pub extent: Extent,
+    /// The modules that are installed shared, so that all tasks have the same variables in them (14.3).
+    pub shared_modules: Vec<FileId>,
 }
 
 /// How much of a program its modules are known to be, which bears on a name that none of them declares.

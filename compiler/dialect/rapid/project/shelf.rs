@@ -75,6 +75,14 @@ impl<'a> Shelf<'a> {
         Ok(modules)
     }
 
+    /// The module in a file that has been read.
+    pub fn module_at(&self, path: &Path) -> Option<FileId> {
+        match self.by_path.get(&path.canonicalize().ok()?)? {
+            Content::Module(file) => Some(*file),
+            _ => None,
+        }
+    }
+
     pub fn outline(&self, file: FileId) -> &Outline {
         let (text, outline) = &self.outlines[&file];
         outline.get_or_init(|| Outline::of(text))

@@ -6,7 +6,7 @@ use super::config::{Configuration, Entry};
 use super::shelf::Shelf;
 use super::{Event, EventRoutine, Extent, Project, Request, Task, TaskKind, USUAL_ENTRY, codes, signals};
 use crate::diagnostic::Diagnostic;
-use crate::source::find_in_any_case;
+use crate::source::{FileId, find_in_any_case};
 
 const EVENTS: &[(&str, Event)] = &[
     ("POWER_ON", Event::PowerOn),
@@ -64,11 +64,19 @@ fn robot<'a>(configuration: &'a Configuration, task: Option<&Entry>) -> Option<&
 
 /// The files under `home` that the controller loads into `task` when it starts.
 pub(super) fn automatic_modules(configuration: &Configuration, task: &Task, home: &Path) -> Vec<PathBuf> {
-    let file = |entry: &Entry| {
-        let (device, path) = entry.get("File")?.split_once(':')?;
-        find_in_any_case(home, path).filter(|path| device.eq_ignore_ascii_case("HOME") && path.is_file())
-    };
-    configuration.section("CAB_TASK_MODULES").filter(|entry| applies_to(entry, task)).filter_map(file).collect()
+    let entries = configuration.section("CAB_TASK_MODULES").filter(|entry| applies_to(entry, task));
+    entries.filter_map(|entry| module_file(entry, home)).collect()
+}
+
+/// Those of the tasks' modules that SYS.cfg installs shared.
+pub(super) fn shared_modules(configuration: &Configuration, project: &Project, shelf: &Shelf) -> Vec<FileId> {
+    let entries = configuration.section("CAB_TASK_MODULES").filter(|entry| entry.flag("Shared"));
+    entries.filter_map(|entry| shelf.module_at(&module_file(entry, &project.home)?)).collect()
+}
+
+fn module_file(entry: &Entry, home: &Path) -> Option<PathBuf> {
+    let (device, path) = entry.get("File")?.split_once(':')?;
+    find_in_any_case(home, path).filter(|path| device.eq_ignore_ascii_case("HOME") && path.is_file())
 }
 
 /// Puts tasks and configuration together.
@@ -89,6 +97,7 @@ pub(super) fn project(
         home,
         mechanical_units: units.filter_map(|unit| unit.get("Name")).map(String::from).collect(),
         extent: Extent::Modules,
+        shared_modules: Vec::new(),
     }
 }
 

@@ -166,7 +166,8 @@ impl Search<'_, '_> {
             0 => (self.request.paths.to_vec(), Standing::Described),
             _ => (vec![home.clone(), self.groups[group].folder.clone()], Standing::Nested),
         };
-        let project = system::project(tasks, &configuration, home, &mut remarks);
+        let mut project = system::project(tasks, &configuration, home, &mut remarks);
+        project.shared_modules = system::shared_modules(&configuration, &project, self.shelf);
         Ok(Some(Candidate { project, paths, standing, remarks }))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::{File, OpenOptions};
-use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::bits::byte;
@@ -15,7 +15,8 @@ use super::{count, give, quoted, read_text, within};
 use crate::controller::{Controller, Fault};
 use crate::dialect::rapid::error;
 use crate::dialect::rapid::types::{Any, LONGEST_STRING, Str};
-use crate::native::{Native, Ref};
+use crate::encoding::{CodePage, decode};
+use crate::native::{Native, Ref, TextEncoding};
 
 pub const NATIVES: &[Native] = crate::natives![
     open_file,
@@ -37,6 +38,7 @@ pub const NATIVES: &[Native] = crate::natives![
 const MOST_FILES: usize = 256;
 /// Keeps an endless program from filling the disk.
 const LARGEST_FILE: u64 = 1 << 30;
+const LARGEST_CONVERTED_FILE: u64 = 16 << 20;
 const END_TEXT: &[u8] = b"EOF";
 const END_NUMBER: f32 = 9.999e36;
 /// The first byte of each value that `WriteAnyBin` stores.
@@ -45,9 +47,13 @@ const ANY_BIN_VERSION: u8 = 1;
 /// An `iodev`. It only says whether it is open; its address leads to the file.
 type Device = Ref<u32>;
 
+trait Stream: Read + Write + Seek + Send {}
+
+impl<T: Read + Write + Seek + Send> Stream for T {}
+
 struct Open {
     path: Path,
-    file: BufReader<File>,
+    file: BufReader<Box<dyn Stream>>,
     can_read: bool,
     can_write: bool,
     /// At most this large.
@@ -83,7 +89,7 @@ fn open_file(
     // A binary file is appended to unless it is said otherwise; a text file is written anew.
     let appends = append || binary && !read && !write;
     let has_room = controller.host.part::<Files>().0.len() < MOST_FILES;
-    let home = &mut controller.host.home;
+    let (home, encoding) = (&mut controller.host.home, controller.image.encoding);
     let mut open = || {
         if !has_room {
             return Err(io::Error::other(format!("{MOST_FILES} files are open")));
@@ -101,13 +107,38 @@ fn open_file(
             return Err(ErrorKind::IsADirectory.into());
         }
         let size = if read { 0 } else { file.seek(SeekFrom::End(0))? };
-        Ok((BufReader::new(file), size))
+        let converted = if read && !binary { converted_text(&mut file, encoding)? } else { None };
+        let stream: Box<dyn Stream> = match converted {
+            Some(text) => Box::new(Cursor::new(text)),
+            None => Box::new(file),
+        };
+        Ok((BufReader::new(stream), size))
     };
     let (file, size) = open().map_err(|cause| path.fault(error::ERR_FILEOPEN, "open", &cause))?;
     let open = Open { path, file, can_read: read || binary, can_write: !read, size };
     controller.host.part::<Files>().0.insert(device.address().to_bits(), open);
     device.set(1);
     Ok(())
+}
+
+/// A text that an editor has saved in a way that no controller would, as a controller would have it. `None` for any
+/// other file. Lines that end in CR LF stay so, since programs expect that of a PC's files.
+fn converted_text(file: &mut File, encoding: TextEncoding) -> io::Result<Option<Vec<u8>>> {
+    if file.metadata()?.len() > LARGEST_CONVERTED_FILE {
+        return Ok(None);
+    }
+    let mut bytes = Vec::new();
+    file.read_to_end(&mut bytes)?;
+    file.rewind()?;
+    let is_utf16 = matches!(bytes[..], [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0, _, ..] | [_, 0, ..]);
+    let plain = match str::from_utf8(&bytes) {
+        Ok(text) => text.replace("\r\n", "\n"),
+        Err(_) if is_utf16 => String::new(),
+        Err(_) => return Ok(None),
+    };
+    let text = decode(bytes, CodePage::WESTERN);
+    let clean = if text.chars().all(|c| c <= '\u{ff}') { encoding.encode(&text) } else { text.into_bytes() };
+    Ok(Some(clean).filter(|clean| clean != plain.as_bytes()))
 }
 
 fn close_file(controller: &mut Controller, device: Device) {
@@ -151,7 +182,7 @@ fn put(controller: &mut Controller, device: Device, bytes: &[u8]) -> Result<(), 
 fn get<T>(
     controller: &mut Controller,
     device: Device,
-    read: impl FnOnce(&mut BufReader<File>) -> io::Result<T>,
+    read: impl FnOnce(&mut BufReader<Box<dyn Stream>>) -> io::Result<T>,
 ) -> Result<T, Fault> {
     with_file(controller, device, "read", |open| match open.can_read {
         true => read(&mut open.file),

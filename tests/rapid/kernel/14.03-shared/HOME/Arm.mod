@@ -1,0 +1,5 @@
+MODULE Arm
+    PROC main()
+        count;
+    ENDPROC
+ENDMODULE

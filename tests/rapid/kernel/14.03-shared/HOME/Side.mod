@@ -1,0 +1,6 @@
+MODULE Side
+    PROC main()
+        WaitTime 1;
+        count;
+    ENDPROC
+ENDMODULE

@@ -1,0 +1,5 @@
+MODULE Setup
+    PROC main()
+        TPWrite site;
+    ENDPROC
+ENDMODULE

@@ -1,0 +1,5 @@
+MODULE Job
+    PROC main()
+        TPWrite "job in " + site;
+    ENDPROC
+ENDMODULE

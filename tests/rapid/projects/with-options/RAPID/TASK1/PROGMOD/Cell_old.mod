@@ -1,0 +1,5 @@
+MODULE Cell
+    PROC main()
+        TPWrite "the old version";
+    ENDPROC
+ENDMODULE
