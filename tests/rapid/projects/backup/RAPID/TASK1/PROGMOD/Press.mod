@@ -10,7 +10,7 @@ MODULE Press
         WaitUntil watching;
         Open "HOME:/recipe.txt", recipe \Read;
         ReadCfgData "/EIO/EIO_SIGNAL/go_code", "Device", device;
-        TPWrite ReadStr(recipe) + " " + device + " " + ValToStr(reg1) + " " + ValToStr(AOutput(ao_flow));
+        TPWrite ReadStr(recipe \RemoveCR) + " " + device + " " + ValToStr(reg1) + " " + ValToStr(AOutput(ao_flow));
         SetGO go_code, 6;
         TPWrite "bits " + ValToStr(DOutput(do_bit1)) + ValToStr(DOutput(do_bit2));
         TPWrite "clear " \Num:=DInput(di_clear);
