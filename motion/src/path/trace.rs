@@ -224,6 +224,18 @@ impl Tracer<'_> {
         })
     }
 
+    /// The first place that is out of reach is only just so; this says how far the worst one is.
+    #[cold]
+    fn widest_miss(&self, path: &ToolPath, aim: &Joints, first: MotionError) -> MotionError {
+        const SAMPLES: u32 = 200;
+        let miss = |error: &MotionError| if let MotionError::OutOfReach { by_mm, .. } = error { *by_mm } else { 0.0 };
+        let errors = (1..SAMPLES).map(|index| f64::from(index) / f64::from(SAMPLES)).filter_map(|fraction| {
+            let (flange, near) = (self.frames.flange(&path.pose(fraction)), self.start.joints.lerp(aim, fraction));
+            self.robot.follow(&flange, &near, self.start.branch).err()
+        });
+        errors.chain([first]).max_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(first).met_on_the_way()
+    }
+
     /// Covers the path with spans, halving them where the axes move unevenly. `aim` has the external axes' targets;
     /// `solve` gets a pose, its fraction of the move, and the previous axis positions.
     fn march(
@@ -247,7 +259,7 @@ impl Tracer<'_> {
                 let mut near = self.start.joints.lerp(aim, fraction);
                 near[..arm_axes].copy_from_slice(&last.point.0[..arm_axes]);
                 let tool = path.pose(fraction);
-                let joints = solve(&tool, fraction, &near).map_err(MotionError::met_on_the_way)?;
+                let joints = solve(&tool, fraction, &near).map_err(|error| self.widest_miss(path, aim, error))?;
                 last = self.sample_after(&last, &joints, tool);
                 *point = last.point;
             }

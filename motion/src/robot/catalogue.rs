@@ -68,16 +68,3 @@ pub fn by_size(vendor: &str) -> Vec<Robot> {
     robots.sort_by(|a, b| a.reach_mm().total_cmp(&b.reach_mm()));
     robots
 }
-
-/// The smallest of a vendor's models with this many axes that misses the fewest targets, as `misses` counts them.
-pub fn smallest_reaching(vendor: &str, arm_axes: usize, mut misses: impl FnMut(&Robot) -> usize) -> Option<Robot> {
-    let mut best: Option<(usize, Robot)> = None;
-    for robot in by_size(vendor).into_iter().filter(|robot| robot.arm_axes() == arm_axes) {
-        match misses(&robot) {
-            0 => return Some(robot),
-            missed if best.as_ref().is_none_or(|(fewest, _)| missed < *fewest) => best = Some((missed, robot)),
-            _ => {}
-        }
-    }
-    best.map(|(_, robot)| robot)
-}

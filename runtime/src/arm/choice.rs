@@ -18,24 +18,31 @@ const LARGEST_MODEL_FILE: u64 = 1 << 20;
 /// A constant target of a program. A front end can store these in the image.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Goal {
-    /// The flange in the base frame, with the quaternion as x, y, z, w.
-    Flange([f64; 3], [f64; 4]),
+    /// The flange in the base frame, with the quaternion as x, y, z, w; and the quadrants that it was taught in.
+    Flange([f64; 3], [f64; 4], Option<[i32; 3]>),
     Joints(Vec<f64>),
 }
 
 impl Goal {
     pub fn flange(pose: Pose) -> Self {
-        Self::Flange(pose.position.to_array(), pose.rotation.to_array())
+        Self::flange_in(pose, None)
+    }
+
+    pub fn flange_in(pose: Pose, quadrants: Option<[i32; 3]>) -> Self {
+        Self::Flange(pose.position.to_array(), pose.rotation.to_array(), quadrants)
     }
 
     pub fn pose(&self) -> Option<Pose> {
-        let Self::Flange(position, rotation) = self else { return None };
+        let Self::Flange(position, rotation, _) = self else { return None };
         Some(Pose::new(DVec3::from_array(*position), DQuat::from_array(*rotation)))
     }
 
-    fn is_reached_by(&self, robot: &Robot) -> bool {
+    fn is_reached_by(&self, robot: &Robot, as_taught: bool) -> bool {
         match self {
-            Self::Flange(..) => self.pose().is_some_and(|to| robot.inverse(&to, &robot.home, &Posture::FREE).is_ok()),
+            Self::Flange(.., quadrants) => {
+                let posture = Posture { quadrants: quadrants.filter(|_| as_taught), ..Posture::FREE };
+                self.pose().is_some_and(|to| robot.inverse(&to, &robot.home, &posture).is_ok())
+            }
             Self::Joints(joints) => robot.check_limits(&Joints::from_slice(joints)).is_ok(),
         }
     }
@@ -69,9 +76,14 @@ impl RobotWish<'_> {
             }
         }
         let goals = self.goals.iter().step_by(self.goals.len().div_ceil(MOST_GOALS).max(1));
-        let misses = |robot: &Robot| goals.clone().filter(|goal| !goal.is_reached_by(robot)).count();
-        let robot = catalogue::smallest_reaching(self.vendor, self.arm_axes, misses)?;
-        let reason = match misses(&robot) {
+        let misses =
+            |robot: &Robot, as_taught| goals.clone().filter(|goal| !goal.is_reached_by(robot, as_taught)).count();
+        // A program that does not supervise configurations may have any, so they count only if a robot has them all.
+        let models = catalogue::by_size(self.vendor);
+        let models = || models.iter().filter(|robot| robot.arm_axes() == self.arm_axes);
+        let as_taught = models().find(|robot| goals.clone().all(|goal| goal.is_reached_by(robot, true)));
+        let robot = as_taught.or_else(|| models().min_by_key(|robot| misses(robot, false)))?.clone();
+        let reason = match misses(&robot, false) {
             _ if self.goals.is_empty() => "the smallest model, as the program has no constant targets",
             0 => "the smallest model that reaches the constant targets",
             _ => "the model that reaches most of the constant targets",
@@ -137,6 +149,7 @@ impl Controller {
             reason = Some(why);
             robot
         };
+        let is_guessed = reason.is_some() && wish.named.is_none();
         let announcement = reason.map(|why| {
             let (whose, how): (String, String) = match is_first {
                 true => ("the robot".into(), "--robot".into()),
@@ -150,6 +163,7 @@ impl Controller {
         let id = self.add_arm(name, setup.apply(&cell, robot, wish.axes)?);
         let arm = self.arm_mut(id);
         arm.announcements = announcement.into_iter().chain(describe_assumed(assumed)).collect();
+        arm.is_guessed = is_guessed;
         arm.has_start_joints = setup.start_joints.is_some();
         Ok(id)
     }

@@ -57,6 +57,8 @@ pub struct Arm {
     last_move: Option<(MoveRecord, Time)>,
     /// Its move goes on until it is stopped, so its end is no event.
     pub is_endless: bool,
+    /// Whether nothing named its robot.
+    is_guessed: bool,
     was_overloaded: bool,
 }
 
@@ -144,6 +146,7 @@ impl Controller {
             stored: Vec::new(),
             last_move: None,
             is_endless: false,
+            is_guessed: false,
             was_overloaded: false,
         });
         ArmId::from_index(all.len() - 1)

@@ -3,6 +3,12 @@ MODULE Refused
     MoveL At(1500, 0), v1000, fine, tool0;
   ENDPROC
 
+  ! The arc's far end is at x = 2700, and the arm gets to about 2475 at this height.
+  PROC ReachOnTheWay()
+    MoveJ At(700, -500), v1000, fine, tool0;
+    MoveC At(1200, 0), At(700, 500), v1000, fine, tool0;
+  ENDPROC
+
   PROC Limit()
     MoveAbsJ [[0, 90, 0, 0, 30, 0], no_axes], v1000, fine, tool0;
   ENDPROC

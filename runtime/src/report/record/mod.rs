@@ -303,7 +303,9 @@ impl Observer for Recorder {
                 self.calls.leave(task, now);
                 self.book_calls();
             }
-            Event::Waited { task, site, awaited: Awaited::Time, from, to } if to > from && controller.state.ending.is_none() => {
+            Event::Waited { task, site, awaited: Awaited::Time, from, to }
+                if to > from && controller.state.ending.is_none() =>
+            {
                 self.search.work += 1;
                 if !controller.task(task).plan.background {
                     self.search.task_acted(controller, task, site, None);

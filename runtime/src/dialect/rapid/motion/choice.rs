@@ -33,7 +33,8 @@ impl ConstantTarget {
         let object = object.map_or(Ok(WObjData::world()), bytemuck::try_pod_read_unaligned).ok()?;
         let frames = data::frames(&tool, &object, &Pose::IDENTITY, &Pose::IDENTITY).ok()?;
         let flange = frames.flange(&target.pose.read("target").ok()?);
-        (object.ufprog != 0 && flange.is_finite()).then(|| Self { goal: Goal::flange(flange), external: target.extax })
+        let goal = Goal::flange_in(flange, target.robconf.quadrants_only().quadrants);
+        (object.ufprog != 0 && flange.is_finite()).then_some(Self { goal, external: target.extax })
     }
 
     /// The bytes of a `robtarget`, moved as `Offs` or `RelTool` would.
@@ -50,11 +51,13 @@ impl ConstantTarget {
 
     /// As seen from the base of a robot on these external axes.
     fn seen_from(&self, world: &Pose, axes: &[Axis]) -> Goal {
-        let Some(flange) = self.goal.pose() else { return self.goal.clone() };
+        let (Some(flange), &Goal::Flange(.., quadrants)) = (self.goal.pose(), &self.goal) else {
+            return self.goal.clone();
+        };
         let carried = axes.iter().enumerate().filter_map(|(index, axis)| {
             Some(DVec3::from_array(axis.carries_robot?) * self.travel(index).unwrap_or(0.0))
         });
-        Goal::flange(Pose::at(-carried.sum::<DVec3>()) * *world * flange)
+        Goal::flange_in(Pose::at(-carried.sum::<DVec3>()) * *world * flange, quadrants)
     }
 }
 
