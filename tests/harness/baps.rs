@@ -16,7 +16,7 @@ pub fn trials() -> Vec<libtest_mimic::Trial> {
         slopes_take_their_closed_form_times,
         deep_nesting_is_refused_and_a_long_sum_is_not,
         includes_that_multiply_and_huge_arrays_are_refused,
-        files_as_dos_and_windows_save_them_give_the_same_result,
+        files_in_dos_and_windows_code_pages_give_the_same_result,
         a_serial_peer_answers_and_hangs_up,
         a_win_channel_carries_bytes,
     ]
@@ -128,7 +128,7 @@ fn includes_that_multiply_and_huge_arrays_are_refused() {
     assert_limit(&run("ARRAY [-2147483648..2147483647] ARRAY [-2147483648..2147483647] TEXT: all", ""));
 }
 
-fn files_as_dos_and_windows_save_them_give_the_same_result() {
+fn files_in_dos_and_windows_code_pages_give_the_same_result() {
     let source = program("FILE: sizes\nTEXT: line ; Maß", "READ sizes, line\nWRITE 'Größe ', line, tür\n  TOOL öse");
     let files =
         [("main.pnt", "TAKTC_POINTS 1\n  tür = (1, 2)\n"), ("Sizes.dat", "für 5°\n"), ("tool.dat", "\n  öse = 1 2\n")];
@@ -136,16 +136,9 @@ fn files_as_dos_and_windows_save_them_give_the_same_result() {
         text.replace('\n', "\r\n").replace("  ", "\u{a0} ") + "\u{1a}"
     }
     let dos = |c: char| "ßöü°\u{a0}".chars().position(|own| own == c).map_or(c as u8, |at| b"\xe1\x94\x81\xf8\xff"[at]);
-    let forms: [&dyn Fn(&str) -> Vec<u8>; 7] = [
-        &|text| text.into(),
-        &|text| text.replace('\n', "\r").into(),
-        &|text| text.replace('\n', "\r\r\n").into(),
-        &|text| format!("\u{feff}{}", windows(text)).into(),
-        &|text| format!("\u{feff}{}", windows(text)).encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        &|text| windows(text).chars().map(|c| c as u8).collect(),
-        &|text| windows(text).chars().map(dos).collect(),
-    ];
-    for save in forms {
+    let latin = |c: char| c as u8;
+    for code_page in [latin, dos] {
+        let save = |text: &str| windows(text).chars().map(code_page).collect::<Vec<u8>>();
         let folder = tempfile::tempdir().unwrap();
         files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), save(text)).unwrap());
         let output = run_in(folder.path(), save(&source));

@@ -13,6 +13,8 @@ const PROJECTS: &[(&str, &[&str])] = &[
     ("examples/palletising", &["cycle", "--json", "--until", "30"]),
     ("examples/cutting", &["cycle", "--json"]),
     ("examples/packing", &["cycle", "--json"]),
+    ("tests/baps/18_files", &["run", "--entry", "files"]),
+    ("tests/baps/23_keywords/german", &["run"]),
     ("tests/rapid/projects/backup", &["run"]),
     ("tests/rapid/projects/listed", &["run"]),
     ("tests/rapid/static/2.20-scope", &["check", "--message-format", "short"]),
