@@ -75,8 +75,13 @@ impl Controller {
 
     /// The next moment at which a timer fires or a task's wait runs out.
     pub(crate) fn next_event(&self) -> Option<Time> {
+        self.events().min()
+    }
+
+    /// A wait that has run out stays among these until its task has had a turn.
+    fn events(&self) -> impl Iterator<Item = Time> {
         let timer = self.state.clock.timers.last().map(|timer| timer.at);
-        timer.into_iter().chain(self.state.tasks.live().filter_map(|task| task.wakes_at())).min()
+        timer.into_iter().chain(self.state.tasks.live().filter_map(|task| task.wakes_at()))
     }
 
     /// Moves the clock on, firing each timer on the way.
@@ -142,7 +147,7 @@ impl Controller {
         let now = self.now();
         let watched = self.rules.watch_data() || self.host.pace.is_following(now);
         let limits = [
-            self.next_event().filter(|&at| at > now),
+            self.events().filter(|&at| at > now).min(),
             self.options.until,
             watched.then(|| self.state.clock.resumed + WATCHED_TURN),
         ];
