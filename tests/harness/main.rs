@@ -12,6 +12,7 @@ mod surroundings;
 mod sympas;
 mod taktc;
 mod transcript;
+mod val3;
 
 use std::path::{Path, PathBuf};
 
@@ -57,6 +58,7 @@ fn main() {
     trials.extend(rapid_reference::trials());
     trials.extend(rapid_sockets::trials());
     trials.extend(sympas::trials());
+    trials.extend(val3::trials());
     trials.extend(report::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

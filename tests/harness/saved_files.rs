@@ -15,10 +15,12 @@ const PROJECTS: &[(&str, &[&str])] = &[
     ("examples/packing", &["cycle", "--json"]),
     ("tests/baps/18_files", &["run", "--entry", "files"]),
     ("tests/baps/23_keywords/german", &["run"]),
+    ("examples/tending", &["cycle", "--json"]),
+    ("tests/val3/files/old/Press", &["check", "--strict", "--message-format", "short"]),
     ("tests/rapid/projects/backup", &["run"]),
     ("tests/rapid/projects/listed", &["run"]),
     ("tests/rapid/static/2.20-scope", &["check", "--message-format", "short"]),
-    ("tests/verify/loader", &["cycle", "--json", "--until", "20", "--set", "diPart=1"]),
+    ("tests/verify/loader", &["cycle", "--json", "--until", "20", "--set", "diPart=1", "--set", "diDoorShut=1"]),
 ];
 
 type Saving = fn(&str) -> Vec<u8>;

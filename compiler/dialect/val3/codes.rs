@@ -94,4 +94,9 @@ codes! {
     /// taktc takes the sockets from `sio.cfx`, the robot from `arm.cfx` and the watchdog from `cell.cfx`. The cell file
     /// can name the sockets and the robot instead.
     UNREADABLE_SETUP = "W2004";
+    /// A button of a user page cannot start its program.
+    ///
+    /// Each entry under `callbacks` in `interface/PAGE.bindings.json` names a program of the same project, which has no
+    /// parameters. The application runs, but a click on that button does nothing.
+    UNUSABLE_PAGE = "W2005";
 }

@@ -1,6 +1,9 @@
 //! A checked application: every name is resolved and every expression has its type.
 
+use std::rc::Rc;
+
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use taktc_runtime::dialect::val3::catalogue::Trigger;
 use taktc_runtime::dialect::val3::disk::Data;
 use taktc_runtime::dialect::val3::types::{Shape, Type};
 
@@ -56,6 +59,8 @@ pub struct Module {
     pub programs: Vec<ProgramId>,
     /// Its names for user types.
     pub types: Vec<(String, Type)>,
+    /// The programs that the buttons of its user pages start.
+    pub callbacks: Vec<(Trigger, ProgramId)>,
 }
 
 pub struct Record {
@@ -160,7 +165,9 @@ pub struct Expr {
 pub enum ExprKind {
     Number(f64),
     Column(u32),
-    /// The global point or joint whose index among its module's globals is in this column.
+    /// The string whose offset in the table's texts is in this column.
+    TextColumn(u32),
+    /// The global whose index among its module's globals is in this column.
     Target(u32),
     Bool(bool),
     Text(String),
@@ -209,6 +216,10 @@ impl Place {
         self.containers().last().unwrap_or(self.variable)
     }
 
+    pub fn is_member(&self) -> bool {
+        matches!(self.steps.last(), Some(Step::Member(_)))
+    }
+
     pub fn is_container(&self) -> bool {
         matches!(self.steps.last(), None | Some(Step::Field(_)))
     }
@@ -234,6 +245,6 @@ pub struct InstructionCall {
 pub struct ProgramCall {
     pub alias: Option<usize>,
     /// The program that is named, then those with the same interface that `libLoad` may have put in its place.
-    pub programs: Vec<ProgramId>,
+    pub programs: Rc<[ProgramId]>,
     pub arguments: Vec<Argument>,
 }

@@ -208,6 +208,15 @@ impl Planner {
         self.replan(first_new);
     }
 
+    /// As [`Self::finish_path`], where the program asks for the stop, which is then no missed fly-by point.
+    pub fn cancel_last_blend(&mut self) {
+        let was_open = self.open.is_some();
+        self.finish_path();
+        if let Some(last) = self.moves.back_mut().filter(|_| was_open) {
+            last.ending = Ending::StopPoint;
+        }
+    }
+
     /// The cutter, the last move's curve, and the curve of the move that is being queued.
     fn cutter(&mut self) -> (Cutter<'_>, &Curve, &Curve) {
         let Planner { robot, dynamics, steps, spans, first_span, curve, spare, .. } = self;

@@ -1,5 +1,8 @@
 //! Checks calls of programs and of built-in instructions (manual 2.6).
 
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
 use taktc_runtime::dialect::val3::types::{Shape, Type};
 
 use super::Checker;
@@ -18,6 +21,13 @@ use crate::source::Span;
 /// Instructions of the manual that need an option which a simulation cannot stand in for.
 const ABSENT_OPTIONS: [&str; 3] = ["getDH", "getDefaultDH", "setDH"];
 
+/// What has been noted of the current program's calls of another.
+pub(super) struct Callee {
+    programs: Rc<[ProgramId]>,
+    /// Each with its argument's position, and whether it leads into a built-in structure.
+    references: FxHashSet<(usize, Vec<VariableId>, bool)>,
+}
+
 fn describe(mode: Mode) -> &'static str {
     match mode {
         Mode::Value | Mode::Element => "a variable, since it is passed by reference",
@@ -34,8 +44,7 @@ fn describe(mode: Mode) -> &'static str {
 impl Checker<'_> {
     /// Whether `place` has the container that `mode` asks for.
     fn has_container(&self, place: &Place, mode: Mode) -> bool {
-        let (rank, last) = (self.shape_of(place).rank(), place.steps.last());
-        let is_member = matches!(last, Some(Step::Member(_)));
+        let (rank, last, is_member) = (self.shape_of(place).rank(), place.steps.last(), place.is_member());
         match mode {
             Mode::Value | Mode::Element => true,
             Mode::Array(1) => rank == 1 || is_member,
@@ -100,7 +109,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn note_reference(&mut self, place: &Place, as_container: bool, to: Receiver) {
-        let as_container = as_container && !matches!(place.steps.last(), Some(Step::Member(_)));
+        let as_container = as_container && !place.is_member();
         self.facts.references.push(Referral { path: place.containers().collect(), as_container, to });
     }
 
@@ -253,9 +262,7 @@ impl Checker<'_> {
             let error = Diagnostic::new(codes::ARGUMENTS, call.span, message).related(declared.span, "declared here");
             return self.fail(error.help(format!("write `{}({})`", declared.name, names.join(", "))));
         }
-        let mut programs = vec![program];
-        programs.extend(alias.into_iter().flat_map(|alias| self.replacements(alias, program)));
-        self.facts.calls.extend(&programs);
+        let programs = self.note_call(alias, program);
 
         let mut arguments = Vec::new();
         for (index, operand) in operands.into_iter().enumerate() {
@@ -270,9 +277,12 @@ impl Checker<'_> {
             }
             let argument = operand.zip(ty).and_then(|(operand, ty)| self.argument(operand, Some(ty), mode, span));
             if let Some(Argument::Element(place) | Argument::Container(place)) = &argument {
-                for &program in &programs {
-                    let parameter = self.checked.programs[program].parameters[index];
-                    self.note_reference(place, mode != Mode::Element, Receiver::Parameter(parameter));
+                let callee = self.callees.get_mut(&(alias, program))?;
+                if callee.references.insert((index, place.containers().collect(), place.is_member())) {
+                    for &program in programs.iter() {
+                        let parameter = self.checked.programs[program].parameters[index];
+                        self.note_reference(place, mode != Mode::Element, Receiver::Parameter(parameter));
+                    }
                 }
                 if for_task {
                     self.keep(place, mode != Mode::Element, span);
@@ -281,6 +291,18 @@ impl Checker<'_> {
             arguments.push(argument);
         }
         Some(ProgramCall { alias, programs, arguments: arguments.into_iter().collect::<Option<_>>()? })
+    }
+
+    /// Gives the programs that the call may mean.
+    fn note_call(&mut self, alias: Option<usize>, program: ProgramId) -> Rc<[ProgramId]> {
+        if let Some(known) = self.callees.get(&(alias, program)) {
+            return known.programs.clone();
+        }
+        let others = alias.into_iter().flat_map(|alias| self.replacements(alias, program));
+        let programs: Rc<[ProgramId]> = std::iter::once(program).chain(others).collect();
+        self.facts.calls.extend_from_slice(&programs);
+        self.callees.insert((alias, program), Callee { programs: programs.clone(), references: FxHashSet::default() });
+        programs
     }
 
     fn callee(&mut self, call: &Call) -> Option<(Option<usize>, ProgramId)> {

@@ -8,7 +8,7 @@ use taktc_runtime::dialect::val3::{Header, values};
 use super::Checker;
 use crate::diagnostic::{Diagnostic, shared};
 use crate::dialect::val3::codes;
-use crate::dialect::val3::project::{Declaration, ProgramSource, ProjectId};
+use crate::dialect::val3::project::{Callback, Declaration, ProgramSource, ProjectId};
 use crate::dialect::val3::syntax::ast::{Body, Name};
 use crate::dialect::val3::tree::{Facts, Program, ProgramId, Record, Role, Variable, VariableId};
 use crate::source::{MAX_NESTING, Span};
@@ -50,6 +50,7 @@ impl Checker<'_> {
                 self.declare_globals();
                 let programs = std::mem::take(&mut self.workspace.projects[project].programs);
                 bodies.extend(programs.into_iter().map(|program| self.declare_program(program)));
+                self.find_callbacks();
             }
         }
         bodies
@@ -246,6 +247,19 @@ impl Checker<'_> {
         self.scopes[library].globals.insert(name.into(), variable);
         self.checked.modules[library].globals.push(variable);
         variable
+    }
+
+    fn find_callbacks(&mut self) {
+        for Callback { trigger, span } in self.current().callbacks.clone() {
+            let program = self.scopes[self.project].programs.get(&trigger.program).copied();
+            match program.filter(|&program| self.checked.programs[program].parameters.is_empty()) {
+                Some(program) => self.checked.modules[self.project].callbacks.push((trigger, program)),
+                None => {
+                    let message = format!("there is no program `{}` without parameters to start", trigger.program);
+                    self.error::<()>(codes::UNUSABLE_PAGE, span, message, "name one that the .pjx file lists");
+                }
+            }
+        }
     }
 
     fn declare_program(&mut self, source: ProgramSource) -> (ProgramId, Body) {

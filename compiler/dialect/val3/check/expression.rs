@@ -83,6 +83,7 @@ impl Checker<'_> {
             ast::ExprKind::Chain(first, rest) => return self.chain(first, rest).map(Operand::Value),
             &ast::ExprKind::Number(value) => (Type::Num, ExprKind::Number(value)),
             &ast::ExprKind::Column(index) => (Type::Num, ExprKind::Column(index)),
+            &ast::ExprKind::TextColumn(index) => (Type::String, ExprKind::TextColumn(index)),
             &ast::ExprKind::Target { column, ty } => (ty, ExprKind::Target(column)),
             ast::ExprKind::Text(text) => (Type::String, ExprKind::Text(text.clone())),
             ast::ExprKind::Negate(operand) => (Type::Num, ExprKind::Negate(Box::new(self.typed(operand, Type::Num)?))),

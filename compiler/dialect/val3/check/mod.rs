@@ -30,6 +30,7 @@ pub fn check(workspace: &mut Workspace) -> Checked {
         locals: FxHashMap::default(),
         scratch: Vec::new(),
         facts: Facts::default(),
+        callees: FxHashMap::default(),
         signal_hint: Type::Dio,
     };
     for (program, body) in checker.declare_all() {
@@ -58,6 +59,8 @@ struct Checker<'a> {
     /// Local variables that the source does not declare.
     scratch: Vec<VariableId>,
     facts: Facts,
+    /// By alias and program. A generated path calls one program of thousands of libraries thousands of times.
+    callees: FxHashMap<(Option<usize>, ProgramId), call::Callee>,
     /// The type that a signal of a supplied `io` library gets if it is first named here.
     signal_hint: Type,
 }

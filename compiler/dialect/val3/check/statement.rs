@@ -21,6 +21,7 @@ impl Checker<'_> {
         self.project = program.project;
         let declared = program.parameters.iter().chain(&program.locals);
         self.locals = declared.map(|&variable| (self.checked.variables[variable].name.clone(), variable)).collect();
+        self.callees.clear();
         let body = self.block(body);
         let program = &mut self.checked.programs[id];
         program.body = body;
@@ -37,9 +38,14 @@ impl Checker<'_> {
     fn statement(&mut self, statement: &Written) -> Option<StatementKind<Action, Expr, Place>> {
         Some(match statement {
             StatementKind::Action(action) => StatementKind::Action(self.action(action)?),
-            StatementKind::Table(Table { forms, rows, numbers }) => {
+            StatementKind::Table(Table { forms, rows, numbers, texts }) => {
                 let forms = all(forms.iter().map(|form| self.action(form)))?;
-                StatementKind::Table(Table { forms, rows: rows.clone(), numbers: numbers.clone() })
+                StatementKind::Table(Table {
+                    forms,
+                    rows: rows.clone(),
+                    numbers: numbers.clone(),
+                    texts: texts.clone(),
+                })
             }
             StatementKind::Return => StatementKind::Return,
             StatementKind::Break => StatementKind::Break,
@@ -144,7 +150,7 @@ impl Checker<'_> {
 
     /// `=` also sets a `dio`, and sends or receives on a `sio` (manual 3.5.2 and 3.7.2).
     fn assignment(&mut self, written: &[ast::Expr], source: &ast::Expr) -> Option<Action> {
-        let is_text = matches!(source.kind, ast::ExprKind::Text(_));
+        let is_text = matches!(source.kind, ast::ExprKind::Text(_) | ast::ExprKind::TextColumn(_));
         self.signal_hint = if is_text { Type::Sio } else { Type::Dio };
         let targets = all(written.iter().map(|target| self.target(target)));
         let nearest = targets.as_ref().and_then(|targets| targets.last()).map(|target| target.ty);

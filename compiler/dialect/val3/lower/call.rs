@@ -4,41 +4,108 @@ use taktc_runtime::dialect::val3::catalogue::Form;
 
 use super::place::Holder;
 use super::routine::Routine;
-use crate::dialect::val3::project::Passing;
+use crate::dialect::val3::project::{Passing, ProjectId};
 use crate::dialect::val3::tree::{Argument, ProgramCall, ProgramId, Role, VariableId};
-use crate::ir::Value;
+use crate::ir::{Builder, FunctionId, Value};
 
 /// An argument that has been evaluated. How a container is passed depends on the program that gets it.
 #[derive(Clone, Copy)]
-enum Passed {
+pub(super) enum Passed {
     Value(Value),
     Container(Holder),
 }
 
+impl Passed {
+    /// The same argument made of other values, which `part` gives in a fixed order.
+    fn map(self, mut part: impl FnMut(Value) -> Value) -> Self {
+        match self {
+            Self::Value(value) => Self::Value(part(value)),
+            Self::Container(Holder::Inline { first, lengths }) => {
+                Self::Container(Holder::Inline { first: part(first), lengths: lengths.map(part) })
+            }
+            Self::Container(Holder::Listed { header, start }) => {
+                Self::Container(Holder::Listed { header: part(header), start: start.map(part) })
+            }
+        }
+    }
+
+    fn parts(self) -> Vec<Value> {
+        let mut parts = Vec::new();
+        self.map(|value| {
+            parts.push(value);
+            value
+        });
+        parts
+    }
+}
+
+/// The calls that can share the code which chooses among libraries. There may be thousands of both.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Dispatch {
+    project: ProjectId,
+    alias: Option<usize>,
+    program: ProgramId,
+    /// The number of values in each argument, which tells how a container is held.
+    part_counts: Vec<usize>,
+}
+
 impl Routine<'_, '_> {
     pub fn call(&mut self, call: &ProgramCall) {
-        self.for_each_callee(call, |routine, program, arguments| {
+        let passed = self.evaluate_arguments(call);
+        if call.programs.len() == 1 {
+            return self.call_with(call, &passed);
+        }
+        let dispatcher = self.dispatcher(call, &passed);
+        self.b.call(dispatcher, &passed.iter().flat_map(|passed| passed.parts()).collect::<Vec<_>>());
+    }
+
+    fn call_with(&mut self, call: &ProgramCall, passed: &[Passed]) {
+        self.for_each_callee(call, passed, |routine, program, arguments| {
             routine.b.call(routine.application.function(program), &arguments);
         });
     }
 
-    /// Evaluates the arguments, and lets `enter` use them for each program that the call may mean.
-    pub fn for_each_callee(&mut self, call: &ProgramCall, mut enter: impl FnMut(&mut Self, ProgramId, Vec<Value>)) {
+    /// The function that passes these arguments on to the program of whichever library is loaded.
+    fn dispatcher(&mut self, call: &ProgramCall, passed: &[Passed]) -> FunctionId {
+        let part_counts = passed.iter().map(|passed| passed.parts().len()).collect();
+        let key = Dispatch { project: self.project, alias: call.alias, program: call.programs[0], part_counts };
+        if let Some(&known) = self.application.dispatchers.get(&key) {
+            return known;
+        }
+        let types: Vec<_> = passed.iter().flat_map(|passed| passed.parts()).map(|part| self.b.type_of(part)).collect();
+        let name = format!("choice of {}", self.application.checked.programs[key.program].name);
+        let function = self.b.program.declare(name, &types, None);
+        self.application.dispatchers.insert(key, function);
+
+        let mut inner = Routine::new(Builder::new(self.b.program, function), self.application, self.project);
+        let mut parameters = inner.b.parameters().into_iter();
+        let mut next = |_| parameters.next().expect("each part is a parameter");
+        inner.call_with(call, &passed.iter().map(|passed| passed.map(&mut next)).collect::<Vec<_>>());
+        inner.b.fall_into(inner.exit);
+        inner.b.return_(None);
+        function
+    }
+
+    pub fn evaluate_arguments(&mut self, call: &ProgramCall) -> Vec<Passed> {
         let parameters = &self.application.checked.programs[call.programs[0]].parameters;
-        let passed: Vec<Passed> = call
-            .arguments
-            .iter()
-            .zip(parameters)
-            .map(|(argument, &parameter)| self.pass(argument, parameter))
-            .collect();
+        call.arguments.iter().zip(parameters).map(|(argument, &parameter)| self.pass(argument, parameter)).collect()
+    }
+
+    /// Lets `enter` use the arguments for each program that the call may mean.
+    pub fn for_each_callee(
+        &mut self,
+        call: &ProgramCall,
+        passed: &[Passed],
+        mut enter: impl FnMut(&mut Self, ProgramId, Vec<Value>),
+    ) {
         let (Some(alias), Some(index)) = (self.switchable_alias(call.alias), call.alias) else {
-            let arguments = self.arguments_for(call.programs[0], &passed);
+            let arguments = self.arguments_for(call.programs[0], passed);
             return enter(self, call.programs[0], arguments);
         };
         let id = self.application.data.alias(self.project, index);
         self.application.data.catalogue.aliases[id.index()].is_called = true;
         let mut cases = Vec::new();
-        for &program in &call.programs {
+        for &program in call.programs.iter() {
             cases.extend(self.application.module_of(program).map(|module| (module.0 as i32, self.b.block(), program)));
         }
         let (module, missing, done) =
@@ -49,7 +116,7 @@ impl Routine<'_, '_> {
         self.b.raise("not_loaded", &[alias, name]);
         for (_, block, program) in cases {
             self.b.switch_to(block);
-            let arguments = self.arguments_for(program, &passed);
+            let arguments = self.arguments_for(program, passed);
             enter(self, program, arguments);
             self.b.jump(done);
         }

@@ -34,12 +34,21 @@ pub(super) enum Position {
     },
 }
 
+/// What the aliases of a library say of it.
+#[derive(Clone, Default)]
+struct Use {
+    /// Users know a library by its first alias.
+    scope: Option<String>,
+    is_resident: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Data {
     pub catalogue: Catalogue,
     pub positions: SecondaryMap<VariableId, Position>,
     /// The id of the first alias of each project.
     first_aliases: SecondaryMap<ProjectId, u32>,
+    uses: SecondaryMap<ProjectId, Use>,
     descriptions: FxHashMap<(Type, Option<Shape>), DataTypeId>,
 }
 
@@ -62,6 +71,11 @@ impl Data {
             .filter(|project| project.origin != Origin::SuppliedIo);
         let home =
             on_disk.fold(application.disk_root().to_path_buf(), |home, project| common_folder(&home, &project.folder));
+        for alias in plan.projects.iter().flat_map(|&user| &workspace.projects[user].aliases) {
+            let Some(library) = alias.library else { continue };
+            data.uses[library].scope.get_or_insert_with(|| alias.name.clone());
+            data.uses[library].is_resident |= !alias.switchable;
+        }
         for &project in &plan.projects {
             data.add_module(workspace, checked, plan, program, project, &home);
         }
@@ -138,15 +152,8 @@ impl Data {
         home: &Path,
     ) {
         let (project, owner) = (&workspace.projects[id], ModuleId::from_index(self.catalogue.modules.len()));
-        let uses = || {
-            plan.projects
-                .iter()
-                .flat_map(|&user| &workspace.projects[user].aliases)
-                .filter(|alias| alias.library == Some(id))
-        };
-        // Users know a library by its alias.
-        let scope =
-            uses().next().map(|alias| &alias.name).or((owner != ModuleId::APPLICATION).then_some(&project.name));
+        let Use { scope, is_resident } = std::mem::take(&mut self.uses[id]);
+        let scope = scope.as_ref().or((owner != ModuleId::APPLICATION).then_some(&project.name));
         let mut globals = Vec::new();
         for (index, global) in checked.modules[id].globals.clone().into_iter().enumerate() {
             let symbol =
@@ -158,10 +165,11 @@ impl Data {
             location: location(project, home),
             project: project.settings.clone(),
             fingerprint: project.fingerprint,
+            pages: project.pages.clone(),
             globals,
             public_programs: programs.filter(|program| program.public).map(|program| program.name.clone()).collect(),
             types: checked.modules[id].types.clone(),
-            is_resident: owner == ModuleId::APPLICATION || uses().any(|alias| !alias.switchable),
+            is_resident: owner == ModuleId::APPLICATION || is_resident,
         });
         self.first_aliases[id] = self.catalogue.aliases.len() as u32;
         self.catalogue.aliases.extend(project.aliases.iter().map(|alias| catalogue::Alias {

@@ -36,6 +36,7 @@ impl Routine<'_, '_> {
             ExprKind::Word(word) => self.b.i32(*word as i32),
             ExprKind::Text(text) => self.text(text),
             ExprKind::Column(column) => self.column(*column),
+            ExprKind::TextColumn(column) => self.text_column(*column),
             ExprKind::Target(column) => self.named_target(*column, expr.ty),
             ExprKind::Read(place) => {
                 let address = self.address(place);

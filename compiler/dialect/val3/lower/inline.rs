@@ -92,7 +92,7 @@ impl Routine<'_, '_> {
     }
 
     fn size(&mut self, place: &Place, dimension: &Expr) -> Value {
-        let (holder, dimension, rank) = (self.container(place), self.whole(dimension), self.rank(place).max(1));
+        let (holder, dimension, rank) = (self.container(place), self.whole(dimension, None), self.rank(place).max(1));
         let (known, mut size) = (self.b.function().integer_of(dimension), self.b.i64(0));
         for axis in (0..rank).filter(|&axis| known.is_none_or(|known| known == axis as i64 + 1)) {
             let length = self.length(holder, axis);

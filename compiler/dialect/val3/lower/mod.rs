@@ -16,8 +16,9 @@ mod table;
 mod task;
 
 use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
 use taktc_runtime::dialect::Dialect;
-use taktc_runtime::dialect::val3::catalogue::{APPLICATION_PRIORITY, Form, LINE_TIME, ModuleId};
+use taktc_runtime::dialect::val3::catalogue::{APPLICATION_PRIORITY, Callback, Form, LINE_TIME, ModuleId};
 use taktc_runtime::dialect::val3::types::{MOST_ELEMENTS, Type};
 use taktc_runtime::image::TaskPlan;
 use taktc_runtime::native::TextEncoding;
@@ -36,6 +37,7 @@ struct Application<'a> {
     data: Data,
     functions: SecondaryMap<ProgramId, Option<FunctionId>>,
     entries: SecondaryMap<ProgramId, Option<EntryId>>,
+    dispatchers: FxHashMap<call::Dispatch, FunctionId>,
     /// What a wait calls to suspend, if that is more than the program's yield function.
     pause: Option<FunctionId>,
 }
@@ -49,9 +51,9 @@ pub fn lower(workspace: &Workspace, mut checked: Checked, start: ProgramId, setu
     program.image.name.clone_from(&workspace.projects[project].name);
     let data = Data::lay_out(workspace, &mut checked, &plan, &mut program);
 
-    let (functions, entries) = (SecondaryMap::new(), SecondaryMap::new());
+    let (functions, entries, dispatchers) = (SecondaryMap::new(), SecondaryMap::new(), FxHashMap::default());
     let mut application =
-        Application { workspace, checked: &checked, plan: &plan, data, functions, entries, pause: None };
+        Application { workspace, checked: &checked, plan: &plan, data, functions, entries, dispatchers, pause: None };
     application.describe_controller(setup);
     application.define_task_support(&mut program);
     plan.programs.iter().for_each(|&id| application.declare(&mut program, id));
@@ -60,6 +62,10 @@ pub fn lower(workspace: &Workspace, mut checked: Checked, start: ProgramId, setu
     let task = TaskPlan::new(format!("{}~", program.image.name), application.entry(&mut program, start));
     program.image.tasks.push(TaskPlan { turn: APPLICATION_PRIORITY, failure_ends_run: false, ..task });
     application.data.catalogue.stop = stop.map(|stop| application.entry(&mut program, stop));
+    for (trigger, id) in plan.projects.iter().flat_map(|&project| checked.modules[project].callbacks.clone()) {
+        let (owner, entry) = (application.module_of(id).unwrap_or_default(), application.entry(&mut program, id));
+        application.data.catalogue.callbacks.push(Callback { trigger, owner, entry });
+    }
     program.image.set_dialect_data(&application.data.catalogue);
     program
 }

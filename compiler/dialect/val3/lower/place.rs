@@ -115,12 +115,15 @@ impl Routine<'_, '_> {
         self.b.unary(UnaryOp::Floor, raised)
     }
 
-    pub fn whole(&mut self, expr: &Expr) -> Value {
+    /// An index or a dimension. What is not a number must not become 0.
+    pub fn whole(&mut self, expr: &Expr, missing: Option<Block>) -> Value {
         if let ExprKind::Number(number) = expr.kind {
             return self.b.i64((number + 0.5).floor() as i64);
         }
         let number = self.expression(expr);
         let rounded = self.round(number);
+        let (is_number, unusable) = (self.b.compare(Comparison::Eq, rounded, rounded), self.b.i64(i64::MIN));
+        self.require(is_number, missing, "bad_index", &[unusable, unusable]);
         self.b.convert(rounded, Type::I64)
     }
 
@@ -162,7 +165,7 @@ impl Routine<'_, '_> {
     }
 
     fn index(&mut self, holder: Holder, id: VariableId, indexes: &[Expr], missing: Option<Block>) -> Value {
-        let mut indexes: Vec<Value> = indexes.iter().map(|index| self.whole(index)).collect();
+        let mut indexes: Vec<Value> = indexes.iter().map(|index| self.whole(index, missing)).collect();
         if indexes.is_empty() {
             indexes.push(self.b.i64(0));
         }
@@ -206,7 +209,7 @@ impl Routine<'_, '_> {
             Reached::Container(holder, _) => holder,
             Reached::Element(address) => Holder::inline(&mut self.b, address, &[]),
         };
-        let Some(from) = from.map(|from| self.whole(from)) else { return holder };
+        let Some(from) = from.map(|from| self.whole(from, None)) else { return holder };
         let length = self.check_index(holder, 0, from, None);
         match holder {
             Holder::Inline { first, .. } => {

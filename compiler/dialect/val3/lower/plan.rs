@@ -41,6 +41,8 @@ impl Plan {
         projects.iter().enumerate().for_each(|(index, &project)| modules[project] = Some(ModuleId::from_index(index)));
 
         let (mut programs, mut seen, mut next) = (Vec::new(), EntitySet::new(), entries.to_vec());
+        let callbacks = || projects.iter().flat_map(|&project| &checked.modules[project].callbacks);
+        next.splice(..0, callbacks().map(|&(_, program)| program));
         while let Some(id) = next.pop() {
             if modules[checked.programs[id].project].is_some() && seen.insert(id) {
                 programs.push(id);
@@ -49,7 +51,7 @@ impl Plan {
         }
         let facts = || programs.iter().map(|&id| &checked.programs[id].facts);
         let tasks = TaskFeatures {
-            has_several: facts().any(|facts| facts.creates_tasks),
+            has_several: facts().any(|facts| facts.creates_tasks) || callbacks().next().is_some(),
             has_synchronous: facts().any(|facts| facts.creates_synchronous_tasks),
             resumes: facts().any(|facts| facts.uses("taskResume")),
             skips_lines: facts().any(|facts| facts.skips_lines),

@@ -25,8 +25,7 @@ pub(super) struct Routine<'a, 'b> {
     pub exit: Block,
     /// Where `break` leads, the innermost last.
     pub switch_exits: Vec<Block>,
-    /// In a table: the address of the numbers of the current row.
-    pub row: Option<Value>,
+    pub row: Option<super::table::CurrentRow>,
     /// Where a task can be resumed, by site.
     resume_points: Vec<(i32, Block)>,
     /// The same for the sites of each table, whose loop takes the site.
@@ -35,20 +34,8 @@ pub(super) struct Routine<'a, 'b> {
 
 pub(super) fn lower(application: &mut Application, program: &mut Program, id: ProgramId) {
     let (source, plan) = (&application.checked.programs[id], application.plan);
-    let mut b = Builder::new(program, application.function(id));
-    let exit = b.block();
-    let mut routine = Routine {
-        b,
-        application,
-        project: source.project,
-        locals: FxHashMap::default(),
-        temporaries: FxHashMap::default(),
-        exit,
-        switch_exits: Vec::new(),
-        row: None,
-        resume_points: Vec::new(),
-        table_loops: Vec::new(),
-    };
+    let mut routine = Routine::new(Builder::new(program, application.function(id)), application, source.project);
+    let exit = routine.exit;
     let begin = routine.new_site(source.span);
     if plan.may_recurse.contains(id) {
         let exhausted = routine.b.stack_exhausted();
@@ -82,7 +69,22 @@ pub(super) fn lower(application: &mut Application, program: &mut Program, id: Pr
     routine.b.propagate();
 }
 
-impl Routine<'_, '_> {
+impl<'a, 'b> Routine<'a, 'b> {
+    pub fn new(mut b: Builder<'b>, application: &'b mut Application<'a>, project: ProjectId) -> Self {
+        Self {
+            exit: b.block(),
+            b,
+            application,
+            project,
+            locals: FxHashMap::default(),
+            temporaries: FxHashMap::default(),
+            switch_exits: Vec::new(),
+            row: None,
+            resume_points: Vec::new(),
+            table_loops: Vec::new(),
+        }
+    }
+
     /// Makes errors point at `span`.
     pub fn new_site(&mut self, span: Span) -> Value {
         self.b.locate(span);
@@ -192,7 +194,10 @@ impl Routine<'_, '_> {
         let Application { checked, plan, data, .. } = &*self.application;
         let (ty, is_own) =
             (checked.type_of(id), matches!(checked.variables[id].role, Role::Local | Role::Parameter(Passing::Value)));
-        is_own && (plan.forms[id] != Form::Inline || data.catalogue.owns_memory(ty) || data.catalogue.has_fathers(ty))
+        let has_connection = ty == Type::Sio && checked.variables[id].role == Role::Local;
+        has_connection
+            || is_own
+                && (plan.forms[id] != Form::Inline || data.catalogue.owns_memory(ty) || data.catalogue.has_fathers(ty))
     }
 
     fn destroy(&mut self, variables: &[VariableId]) {

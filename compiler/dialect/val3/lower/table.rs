@@ -14,6 +14,13 @@ use crate::ir::{self, BinaryOp, Comparison, Edge, Value};
 const TARGETS_OF_TABLE: usize = 200;
 const MOST_TARGETS: usize = 2000;
 
+/// The addresses of a row's numbers and of its table's texts.
+#[derive(Clone, Copy)]
+pub(super) struct CurrentRow {
+    numbers: Value,
+    texts: Value,
+}
+
 impl Routine<'_, '_> {
     pub fn table(&mut self, table: &Table<Action>) {
         let routine = self.b.function().routine.expect("a program is a routine");
@@ -30,6 +37,7 @@ impl Routine<'_, '_> {
         let rows: Vec<[u32; 2]> = table.rows.iter().map(|row| [row.form, row.first_number]).collect();
         let (rows, numbers) =
             (b.constant_data(bytemuck::cast_slice(&rows)), b.constant_data(bytemuck::cast_slice(&table.numbers)));
+        let texts = if table.texts.is_empty() { b.null() } else { b.constant_data(&table.texts) };
         let (head, next, start) = (b.block_with(&[ir::Type::I32]), b.block(), b.i32(first));
         b.jump(Edge::new(head, &[start]));
         b.switch_to(head);
@@ -41,7 +49,7 @@ impl Routine<'_, '_> {
         let index = b.binary(BinaryOp::Sub, site, start);
         let row = b.element(rows, index, 8);
         let (form, first_number) = (b.load(ir::Type::I32, row, 0), b.load(ir::Type::I32, row, 4));
-        self.row = Some(b.element(numbers, first_number, 8));
+        self.row = Some(CurrentRow { numbers: b.element(numbers, first_number, 8), texts });
         let blocks: Vec<ir::Block> = table.forms.iter().map(|_| b.block()).collect();
         b.switch(form, (0..).zip(blocks.iter().copied()), next);
         for (form, block) in table.forms.iter().zip(blocks) {
@@ -60,7 +68,18 @@ impl Routine<'_, '_> {
     }
 
     pub fn column(&mut self, column: u32) -> Value {
-        self.b.load(ir::Type::F64, self.row.expect("only a table has columns"), 8 * column)
+        self.b.load(ir::Type::F64, self.current_row().numbers, 8 * column)
+    }
+
+    fn current_row(&self) -> CurrentRow {
+        self.row.expect("only a table has columns")
+    }
+
+    pub fn text_column(&mut self, column: u32) -> Value {
+        let (offset, text) = (self.column(column), self.temporary(Type::String));
+        let packed = self.b.element(self.current_row().texts, offset, 1);
+        self.b.native("unpack_text", &[packed, text]);
+        text
     }
 
     /// The global whose index is in a column.
@@ -92,6 +111,12 @@ impl Routine<'_, '_> {
                     if checked.variables[tool.variable].role != Role::System =>
                 {
                     if let (Position::Global { symbol, .. }, 1) = (data.positions[tool.variable], tool.steps.len()) {
+                        hints.tool.get_or_insert(symbol);
+                    }
+                }
+                &Argument::Value(Expr { ty: Type::Tool, kind: ExprKind::Target(column) }) => {
+                    let tool = checked.modules[self.project].globals[row[column as usize] as usize];
+                    if let Position::Global { symbol, .. } = data.positions[tool] {
                         hints.tool.get_or_insert(symbol);
                     }
                 }

@@ -122,7 +122,8 @@ impl Routine<'_, '_> {
                 ("create_synchronous_task", vec![self.expression(seconds), self.address(overrun)])
             }
         };
-        self.for_each_callee(call, |routine, program, values| {
+        let passed = self.evaluate_arguments(call);
+        self.for_each_callee(call, &passed, |routine, program, values| {
             let (entry, (saved, size)) =
                 (routine.application.entry(routine.b.program, program), routine.application.saved_arguments(program));
             let block = routine.b.slot(size.max(8));

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
 use taktc_runtime::dialect::val3::disk::path::{self, ControllerPath};
 
 use super::Project;
@@ -36,35 +37,29 @@ pub(super) fn find_projects(paths: &[PathBuf]) -> Result<Found, ReadError> {
         if !projects.is_empty() {
             found.projects.append(&mut projects);
         } else if path.is_dir() {
-            found.search(&path, 0);
+            found.search(&path, 0, false);
         } else {
             found.loose.push(files_with(&entries, &["pgx", "dtx"]));
         }
     }
-    let mut seen = Vec::new();
-    let mut is_new = |path: &PathBuf| {
-        !seen.contains(path) && {
-            seen.push(path.clone());
-            true
-        }
-    };
+    let mut seen = FxHashSet::default();
+    let mut is_new = |path: &PathBuf| seen.insert(path.clone());
     found.projects.retain(&mut is_new);
     found.loose.retain(|files| files.first().is_some_and(&mut is_new));
     Ok(found)
 }
 
 impl Found {
-    fn search(&mut self, folder: &Path, depth: usize) {
+    fn search(&mut self, folder: &Path, depth: usize, is_inside_project: bool) {
         let entries = source::list_folder(folder).unwrap_or_default();
         let projects = files_with(&entries, &["pjx"]);
-        let is_inside_project =
-            self.projects.iter().any(|project| project.parent().is_some_and(|at| folder.starts_with(at)));
-        if projects.is_empty() && !is_inside_project && !files_with(&entries, &["pgx"]).is_empty() {
+        let is_inside_project = is_inside_project || !projects.is_empty();
+        if !is_inside_project && !files_with(&entries, &["pgx"]).is_empty() {
             self.loose.push(files_with(&entries, &["pgx", "dtx"]));
         }
         self.projects.extend(projects);
         for entry in entries.iter().filter(|entry| entry.is_dir() && !entry.is_symlink() && depth < DEEPEST_FOLDER) {
-            self.search(entry, depth + 1);
+            self.search(entry, depth + 1, is_inside_project);
         }
     }
 }
@@ -72,7 +67,7 @@ impl Found {
 /// Every project file in and under `folder`.
 pub(super) fn projects_under(folder: &Path) -> Vec<PathBuf> {
     let mut found = Found::default();
-    found.search(folder, 0);
+    found.search(folder, 0, false);
     found.projects
 }
 

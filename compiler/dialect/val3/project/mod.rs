@@ -2,25 +2,30 @@
 
 mod candidates;
 mod locate;
+mod pages;
 mod program_file;
 mod setup;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{EntitySet, PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
-use taktc_runtime::dialect::val3::disk::xml::Malformed;
+use taktc_runtime::dialect::val3::disk::xml::{self, Malformed};
 use taktc_runtime::dialect::val3::disk::{self, Data, Entry, path};
 use taktc_runtime::dialect::val3::types::{Shape, Type};
-use taktc_runtime::encoding::CodePage;
 
+pub(super) use self::pages::Callback;
 pub(super) use self::program_file::{Declaration, Passing, ProgramSource};
 pub(super) use self::setup::Setup;
 use super::codes;
+use super::syntax::TARGET_TYPES;
 use super::syntax::ast::LibraryLoad;
 use crate::diagnostic::{Diagnostic, shared};
 use crate::source::{self, FileId, MAX_NESTING, ReadError, Sources, Span};
+
+/// A project with more code than this has probably been generated.
+const LARGE_BYTES: usize = 64 << 10;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ProjectId(u32);
@@ -41,12 +46,15 @@ pub struct Project {
     pub fingerprint: u64,
     pub aliases: Vec<Alias>,
     pub types: Vec<(String, Option<ProjectId>)>,
+    pub pages: Vec<String>,
+    pub callbacks: Vec<Callback>,
     pub lost: Lost,
     /// They are reported only if the application needs this project, and not if it merely might load it.
     pub faults: Vec<Diagnostic>,
     loads: Vec<LibraryLoad>,
-    /// Its single points and joints, each with its index in `data`.
+    /// The single globals that a table of moves can name, each with its index in `data`.
     targets: FxHashMap<String, (u32, Type)>,
+    is_large: bool,
     progress: Progress,
 }
 
@@ -125,14 +133,10 @@ impl Workspace {
         starts: &[ProjectId],
         next: impl Fn(ProjectId) -> I,
     ) -> Vec<ProjectId> {
-        let mut found = starts.to_vec();
-        let mut done = 0;
+        let (mut found, mut seen, mut done) = (starts.to_vec(), EntitySet::new(), 0);
+        seen.extend(starts.iter().copied());
         while let Some(&project) = found.get(done) {
-            for other in next(project) {
-                if !found.contains(&other) {
-                    found.push(other);
-                }
-            }
+            found.extend(next(project).filter(|&other| seen.insert(other)));
             done += 1;
         }
         found
@@ -187,6 +191,12 @@ struct Loader<'a> {
     strict: bool,
 }
 
+fn read_xml(sources: &mut Sources, path: &Path) -> Result<FileId, ReadError> {
+    let bytes = sources.read(path)?;
+    let code_page = xml::declared_code_page(&bytes);
+    Ok(sources.add_bytes(path, bytes, code_page))
+}
+
 fn malformed(file: FileId, text: &str, fault: Malformed) -> Diagnostic {
     Diagnostic::new(codes::MALFORMED_FILE, element_span(file, text, fault.offset), fault.message)
         .help("mend the file here, or save it again from its editor")
@@ -206,7 +216,7 @@ impl Loader<'_> {
 
     fn read(&mut self, path: &Path) -> Result<FileId, ReadError> {
         let shown = self.relative_to.as_ref().map_or_else(|| path.into(), |base| locate::relative(base, path));
-        self.sources.load(&shown, CodePage::WESTERN)
+        read_xml(self.sources, &shown)
     }
 
     /// Reads a project file, its data and its user types. `file` is canonical.
@@ -299,33 +309,41 @@ impl Loader<'_> {
         }
     }
 
+    fn read_programs(&mut self, id: ProjectId) {
+        let entries = self.project(id).settings.programs.clone();
+        let files: Vec<_> = entries.iter().map(|entry| self.read_listed(id, entry)).collect();
+        let texts = || files.iter().flatten().map(|&file| self.sources[file].text.as_str());
+        let project = &mut self.workspace.projects[id];
+        let targets = project.data.iter().zip(0..).filter_map(|((data, _), index)| {
+            let ty =
+                Type::named(&data.type_name).filter(|ty| TARGET_TYPES.contains(ty) && data.shape == Shape::SINGLE)?;
+            Some((data.name.clone(), (index, ty)))
+        });
+        project.targets = targets.collect();
+        project.is_large = texts().map(str::len).sum::<usize>() > LARGE_BYTES;
+        for (entry, file) in entries.iter().zip(&files) {
+            if !file.is_some_and(|file| program_file::read(file, &self.sources[file].text, project)) {
+                project
+                    .lost
+                    .names
+                    .push(Path::new(&entry.path).file_stem().unwrap_or_default().to_string_lossy().into());
+            }
+        }
+        project.targets = FxHashMap::default();
+        // A generated path is megabytes long, and only a library is ever looked for by its fingerprint.
+        if self.workspace.roots != [id] {
+            project.fingerprint = disk::fingerprint(texts());
+        }
+    }
+
     /// Reads the programs and the libraries of a project.
     fn complete(&mut self, id: ProjectId) {
         if self.project(id).progress != Progress::DataRead {
             return;
         }
         self.project(id).progress = Progress::ReadingLibraries;
-        let project = self.project(id);
-        let targets = project.data.iter().zip(0..).filter_map(|((data, _), index)| {
-            let ty = Type::named(&data.type_name)
-                .filter(|ty| matches!(ty, Type::Point | Type::Joint) && data.shape == Shape::SINGLE)?;
-            Some((data.name.clone(), (index, ty)))
-        });
-        project.targets = targets.collect();
-        let mut texts = Vec::new();
-        for entry in self.project(id).settings.programs.clone() {
-            let file = self.read_listed(id, &entry);
-            let text = file.map(|file| self.sources[file].text.clone());
-            if !file.zip(text.as_ref()).is_some_and(|(file, text)| program_file::read(file, text, self.project(id))) {
-                let stem = Path::new(&entry.path).file_stem().unwrap_or_default().to_string_lossy().into();
-                self.project(id).lost.names.push(stem);
-            }
-            texts.extend(text);
-        }
-        // A generated path is megabytes long, and only a library is ever looked for by its fingerprint.
-        if self.workspace.roots != [id] {
-            self.project(id).fingerprint = disk::fingerprint(texts.iter().map(|text| text.as_str()));
-        }
+        self.read_programs(id);
+        self.read_pages(id);
         self.chain.push(id);
         for entry in self.project(id).settings.libraries.clone() {
             let library = self.library(id, &entry);

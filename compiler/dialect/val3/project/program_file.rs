@@ -7,7 +7,7 @@ use taktc_runtime::dialect::val3::types::Shape;
 
 use super::{Project, element_span, malformed};
 use crate::dialect::val3::syntax::ast::Body;
-use crate::dialect::val3::syntax::{self, Code};
+use crate::dialect::val3::syntax::{self, Code, Surroundings};
 use crate::source::{FileId, Span};
 
 pub struct ProgramSource {
@@ -39,7 +39,8 @@ pub enum Passing {
 
 /// Adds the programs of a file to `project`. Returns whether all could be read.
 pub(super) fn read(file: FileId, text: &str, project: &mut Project) -> bool {
-    let result = xml::parse(text, &["Programs", "programList"]).and_then(|document| {
+    let markup = xml::mended(text);
+    let result = xml::parse(&markup, &["Programs", "programList"]).and_then(|document| {
         xml::elements(document.root_element()).try_for_each(|node| {
             let program = program(node, file, text, project)?;
             project.programs.push(program);
@@ -67,8 +68,9 @@ fn program(node: Node, file: FileId, text: &str, project: &mut Project) -> Resul
     let end = element.rfind("</").unwrap_or(start).max(start);
     let code = Code::new(file, text, range.start + start..range.start + end);
     let is_hidden = |name: &str| parameters.iter().chain(&locals).any(|local| local.name == name);
-    let targets = |name: &str| project.targets.get(name).copied().filter(|_| !is_hidden(name));
-    let body = syntax::parse(&code, &targets, &mut project.loads, &mut project.faults);
+    let target = |name: &str| project.targets.get(name).copied().filter(|_| !is_hidden(name));
+    let surroundings = Surroundings { target: &target, is_large: project.is_large };
+    let body = syntax::parse(&code, surroundings, &mut project.loads, &mut project.faults);
     Ok(ProgramSource {
         name: xml::required(node, "name")?.into(),
         span: element_span(file, text, node.range().start),

@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use taktc_runtime::dialect::val3::disk::xml::{self, Malformed};
 use taktc_runtime::dialect::val3::{SocketSetup, read_socket_setups};
-use taktc_runtime::encoding::CodePage;
 
-use super::{Project, element_span};
+use super::{Project, element_span, read_xml};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::dialect::val3::codes;
 use crate::source::{self, Sources};
@@ -25,8 +24,7 @@ impl Setup {
         let mut read = |name: &str, take: &mut dyn FnMut(&str) -> Result<(), Malformed>| {
             let in_configs = source::find_in_any_case(application.disk_root(), &format!("../configs/{name}"));
             let path = in_configs.or_else(|| source::find_in_any_case(&application.folder, name));
-            let Some(file) = path.and_then(|path| sources.load(&path.canonicalize().ok()?, CodePage::WESTERN).ok())
-            else {
+            let Some(file) = path.and_then(|path| read_xml(sources, &path.canonicalize().ok()?).ok()) else {
                 return;
             };
             if let Err(fault) = take(&sources[file].text) {
@@ -36,8 +34,9 @@ impl Setup {
                 diagnostics.report(warning.help("mend it, or say the same in the cell file"));
             }
         };
-        let setting =
-            |text: &str, name| Ok(xml::setting(xml::parse(text, &[])?.root_element(), name).map(str::to_owned));
+        let setting = |text: &str, name| {
+            Ok(xml::setting(xml::parse(&xml::mended(text), &[])?.root_element(), name).map(str::to_owned))
+        };
         read("sio.cfx", &mut |text| read_socket_setups(text).map(|sockets| setup.sockets = sockets));
         read("arm.cfx", &mut |text| setting(text, "arm").map(|arm| setup.arm = arm));
         read("cell.cfx", &mut |text| {

@@ -67,7 +67,9 @@ pub enum ExprKind {
     Number(f64),
     /// In a form of a [`Table`]: the number with this index in the current row.
     Column(u32),
-    /// In a form of a [`Table`]: a global point or joint, whose index in the project's data is in a column.
+    /// In a form of a [`Table`]: a string, whose offset in the table's texts is in this column.
+    TextColumn(u32),
+    /// In a form of a [`Table`]: a global that a move takes, whose index in the project's data is in a column.
     Target {
         column: u32,
         ty: Type,
@@ -187,6 +189,8 @@ pub struct Table<A> {
     pub rows: Vec<Row>,
     /// The numbers of all rows, one row after the other.
     pub numbers: Vec<f64>,
+    /// The strings of all rows, each after a byte that gives its length.
+    pub texts: Vec<u8>,
 }
 
 #[derive(Clone, Copy, Debug)]

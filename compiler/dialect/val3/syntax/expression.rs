@@ -206,6 +206,7 @@ impl<'a> Line<'a> {
             Kind::Number(_)
                 | Kind::Target(..)
                 | Kind::Text
+                | Kind::TextColumn
                 | Kind::Mark(b'(' | b'{' | b'!')
                 | Kind::Operator(Operator::Subtract | Operator::Add)
         );
@@ -216,6 +217,7 @@ impl<'a> Line<'a> {
         Ok(match token.kind {
             Kind::Number(value) => self.next_column().map_or(ExprKind::Number(value), ExprKind::Column),
             Kind::Target(_, ty) => ExprKind::Target { column: self.next_column().unwrap_or_default(), ty },
+            Kind::TextColumn => ExprKind::TextColumn(self.next_column().unwrap_or_default()),
             Kind::Text => ExprKind::Text(self.text(token).trim_matches('"').into()),
             Kind::Mark(b'(') => {
                 let inner = self.expression()?;

@@ -12,9 +12,11 @@ pub(super) enum Kind {
     Word,
     /// With its minus sign, where that cannot be a subtraction.
     Number(f64),
-    /// The name of a move's target in a table, with its index in the project's data.
+    /// In a table: the name of a global that a move takes, with its index in the project's data.
     Target(u32, Type),
     Text,
+    /// In a table: a string that may differ from row to row.
+    TextColumn,
     Operator(Operator),
     /// One of `( ) [ ] { } , . : = ! ?`.
     Mark(u8),

@@ -9,3 +9,4 @@ mod table;
 
 pub(super) use self::code::Code;
 pub(super) use self::statement::parse;
+pub(super) use self::table::{Surroundings, TARGET_TYPES};

@@ -6,7 +6,7 @@ use super::ast::{Action, Body, Branch, Case, Expr, ExprKind, ForLoop, LibraryLoa
 use super::code::Code;
 use super::expression::{Line, Parsed};
 use super::lex::{self, Token};
-use super::table::{self, Targets};
+use super::table::{self, Surroundings};
 use crate::diagnostic::{Diagnostic, shared};
 use crate::dialect::val3::codes;
 use crate::source::{MAX_NESTING, Span};
@@ -84,11 +84,16 @@ impl Keyword {
 }
 
 /// Parses the code of one program, and notes each `libLoad` in `loads`.
-pub fn parse(code: &Code, targets: Targets, loads: &mut Vec<LibraryLoad>, faults: &mut Vec<Diagnostic>) -> Body {
+pub fn parse(
+    code: &Code,
+    surroundings: Surroundings,
+    loads: &mut Vec<LibraryLoad>,
+    faults: &mut Vec<Diagnostic>,
+) -> Body {
     let line = lex::next_line(&code.text, 0);
     let mut parser = Parser {
         code,
-        targets,
+        surroundings,
         line,
         tokens: Vec::new(),
         open: Vec::new(),
@@ -115,7 +120,7 @@ pub fn parse(code: &Code, targets: Targets, loads: &mut Vec<LibraryLoad>, faults
 
 struct Parser<'a> {
     code: &'a Code<'a>,
-    targets: Targets<'a>,
+    surroundings: Surroundings<'a>,
     /// The line to parse next.
     line: Option<Range<usize>>,
     tokens: Vec<Token>,
@@ -130,8 +135,8 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn span(&self) -> Span {
-        let end = self.code.text.trim_end().len();
-        self.code.span(self.line.clone().unwrap_or(end..end))
+        let end = || self.code.text.trim_end().len();
+        self.code.span(self.line.clone().unwrap_or_else(|| end()..end()))
     }
 
     fn keyword(&self) -> Option<Keyword> {
@@ -249,7 +254,7 @@ impl Parser<'_> {
 
     fn table(&mut self) -> Option<Kind> {
         let start = self.line.as_ref().map(|line| line.start).filter(|&start| start >= self.no_table_before)?;
-        let (table, end) = table::read(self.code, start, self.targets, self.loads, self.faults);
+        let (table, end) = table::read(self.code, start, self.surroundings, self.loads, self.faults);
         self.no_table_before = end;
         table.map(|table| {
             self.line = lex::next_line(&self.code.text, end);

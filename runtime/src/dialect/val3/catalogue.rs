@@ -37,6 +37,7 @@ pub struct Catalogue {
     /// The symbols of `world` and `flange`.
     pub roots: [u32; 2],
     pub stop: Option<EntryId>,
+    pub callbacks: Vec<Callback>,
     /// The folder of the home that `Disk://` stands for.
     pub disk: String,
     /// The libraries that `libLoad` may name but that have errors.
@@ -48,6 +49,27 @@ pub struct Catalogue {
     pub most_elements: u32,
     pub uses_gripper: bool,
     pub reads_events: bool,
+}
+
+/// In the order in which one click brings them.
+pub const MOUSE_EVENTS: [&str; 3] = ["mousedown", "mouseup", "click"];
+
+/// An event on a user page that starts a program as a task.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Trigger {
+    pub page: String,
+    pub id: String,
+    /// An index into [`MOUSE_EVENTS`].
+    pub event: i32,
+    pub program: String,
+    pub priority: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Callback {
+    pub trigger: Trigger,
+    pub owner: ModuleId,
+    pub entry: EntryId,
 }
 
 /// What the application says about the robot that it was written for.
@@ -82,6 +104,8 @@ pub struct Module {
     /// Each with the index of its symbol.
     pub globals: Vec<(Variable, u32)>,
     pub public_programs: Vec<String>,
+    /// The user pages in its `interface` folder.
+    pub pages: Vec<String>,
     pub types: Vec<(String, Type)>,
     /// Whether the application, or an alias that never changes, needs it for the whole run.
     pub is_resident: bool,

@@ -78,6 +78,9 @@ fn division_by_zero() -> Result<(), Fault> {
 }
 
 pub(super) fn index_fault(index: i64, length: i64) -> Fault {
+    if index == i64::MIN {
+        return INDEX_TOO_LARGE.fault("the index is not a usable number");
+    }
     if index < 0 {
         return INDEX_NEGATIVE.fault(format!("the index {index} is negative"));
     }

@@ -22,9 +22,9 @@ pub(super) const NATIVES: &[Native] = crate::natives![
     from_binary,
 ];
 
-/// The nearest whole number, with halves rounded up as `round` does.
+/// The nearest whole number, with halves rounded up as `round` does. What is not a number is outside every range.
 pub(super) fn whole(number: f64) -> i64 {
-    (number + 0.5).floor() as i64
+    if number.is_nan() { i64::MIN } else { (number + 0.5).floor() as i64 }
 }
 
 /// Removes the error that the way through radians brings, so that `sin(30)` is 0.5.

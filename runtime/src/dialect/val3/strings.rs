@@ -7,6 +7,7 @@ use crate::controller::Fault;
 use crate::native::{Native, Ref};
 
 pub(super) const NATIVES: &[Native] = crate::natives![
+    unpack_text,
     concatenate,
     strings_equal,
     to_string,
@@ -58,6 +59,11 @@ pub(super) fn join<const N: usize>(parts: [&[u8]; N]) -> Str {
 
 fn not_negative(number: f64, what: &str) -> Result<usize, Fault> {
     usize::try_from(whole(number)).map_err(|_| errors::ARGUMENT.fault(format!("the {what} {number} is negative")))
+}
+
+/// A string of a table, which follows the byte that gives its length.
+fn unpack_text(packed: Ref<u8>, result: Ref<Str>) {
+    result.set(Str::truncated(&packed.address().offset(1).array::<u8>(packed.get().into()).to_vec()));
 }
 
 fn concatenate(first: Ref<Str>, second: Ref<Str>, result: Ref<Str>) {

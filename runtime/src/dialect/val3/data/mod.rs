@@ -15,7 +15,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::catalogue::{Catalogue, Form, Variable};
 use super::types::{Shape, Type};
-use super::{errors, library};
+use super::{errors, io, library};
 use crate::controller::{Controller, Fault};
 use crate::data::MAX_DATA_BYTES;
 use crate::native::{Address, Argument, Native, Ref};
@@ -210,6 +210,7 @@ fn assign(controller: &mut Controller, to: Address, from: Address, kind: Kind) -
 fn destroy(controller: &mut Controller, first: Address, count: i64, kind: Kind) {
     match kind.rank {
         0 => Store::new(controller).empty_collection(first.cast(), kind.ty),
+        _ if kind.ty == Type::Sio => io::sockets::forget(controller, first, count as usize),
         _ => Store::new(controller).destroy(kind.ty, first, count as usize),
     }
 }

@@ -17,7 +17,8 @@ type Rejected = (String, Malformed);
 
 /// The variables of a data file. One that is malformed is left out and named in the faults.
 pub fn read_data(text: &str) -> Result<(Vec<Data>, Vec<Rejected>), Malformed> {
-    let document = xml::parse(text, &["Database", "dataList"])?;
+    let markup = xml::mended(text);
+    let document = xml::parse(&markup, &["Database", "dataList"])?;
     let root = document.root_element();
     let read = if xml::name(root) == "dataList" { old_data::variable } else { variable };
     let (mut data, mut faults) = (Vec::new(), Vec::new());

@@ -58,7 +58,8 @@ impl Project {
 }
 
 pub fn read_project(text: &str) -> Result<Project, Malformed> {
-    let document = xml::parse(text, &["Project", "project"])?;
+    let markup = xml::mended(text);
+    let document = xml::parse(&markup, &["Project", "project"])?;
     let root = document.root_element();
     let old_schema = xml::name(root) == "project";
     let entries = |sections: &[&str], name: Option<&str>, path: &str| {

@@ -1,9 +1,12 @@
 //! What the readers of all VAL 3 files share: parsing with limits, and attributes whose faults have a place.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::str::FromStr;
 
 use roxmltree::{Document, Node, TextPos};
+
+use crate::encoding::CodePage;
 
 const MAX_DEPTH: usize = 200;
 const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
@@ -47,40 +50,89 @@ fn offset_of(text: &str, position: TextPos) -> usize {
     column.map_or(text.len(), |(offset, _)| line + offset)
 }
 
+/// The start and end tags, each without its `>`.
+fn tags(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        loop {
+            at += text[at..].find('<')?;
+            let (start, rest) = (at, &text[at..]);
+            let skipped = [("<![CDATA[", "]]>"), ("<!--", "-->"), ("<?", "?>")];
+            match skipped.iter().find(|(start, _)| rest.starts_with(start)) {
+                Some((_, end)) => at += rest.find(end)?,
+                None => {
+                    at += tag_length(rest)?;
+                    return Some(start..at);
+                }
+            }
+        }
+    })
+}
+
 /// Where the nesting passes the limit. The parser recurses, so this must be known first.
 fn too_deep(text: &str) -> Option<usize> {
-    let (mut depth, mut at) = (0_usize, 0);
-    while let Some(found) = text[at..].find('<') {
-        at += found;
-        let rest = &text[at..];
-        let skipped = [("<![CDATA[", "]]>"), ("<!--", "-->"), ("<?", "?>")];
-        if let Some((_, end)) = skipped.iter().find(|(start, _)| rest.starts_with(start)) {
-            at += rest.find(end)?;
-            continue;
+    let mut depth = 0_usize;
+    let is_too_deep = |tag: &Range<usize>| {
+        match &text[tag.clone()] {
+            tag if tag.starts_with("</") => depth = depth.saturating_sub(1),
+            tag => depth += usize::from(!tag.ends_with('/')),
         }
-        let length = tag_length(rest)?;
-        if rest.starts_with("</") {
-            depth = depth.saturating_sub(1);
-        } else if !rest[..length].ends_with('/') {
-            depth += 1;
+        depth > MAX_DEPTH
+    };
+    tags(text).find(is_too_deep).map(|tag| tag.start)
+}
+
+/// The code page of a file that turns out not to be Unicode: the one that its first line declares, if it does.
+pub fn declared_code_page(bytes: &[u8]) -> CodePage {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let declaration = start.trim_start().strip_prefix("<?xml").and_then(|rest| rest.split('>').next());
+    let name = declaration.and_then(|declaration| declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1));
+    let legacy = name.filter(|name| !name.to_ascii_lowercase().starts_with("utf"));
+    legacy.and_then(|name| name.parse().ok()).unwrap_or(CodePage::WESTERN)
+}
+
+/// Undoes what pasting from a mail or a web page does to markup: wide spaces, and blanks before the declaration.
+/// The values of attributes and all offsets stay as they are.
+pub fn mended(text: &str) -> Cow<'_, str> {
+    const WIDE_SPACES: [char; 2] = ['\u{a0}', '\u{3000}'];
+    let mut text = Cow::Borrowed(text);
+    if !text.is_ascii() && text.contains(WIDE_SPACES) {
+        let (mut narrow, mut quote, mut tags) = (String::with_capacity(text.len()), None, tags(&text).peekable());
+        for (at, c) in text.char_indices() {
+            tags.next_if(|tag| tag.end <= at);
+            if tags.peek().is_some_and(|tag| tag.start <= at) {
+                quote = quote_after(quote, c);
+            }
+            match quote {
+                None if WIDE_SPACES.contains(&c) => narrow.extend(std::iter::repeat_n(' ', c.len_utf8())),
+                _ => narrow.push(c),
+            }
         }
-        if depth > MAX_DEPTH {
-            return Some(at);
-        }
-        at += length;
+        drop(tags);
+        text = narrow.into();
     }
-    None
+    if text.starts_with(char::is_whitespace)
+        && text.trim_start().starts_with("<?xml")
+        && let Some(end) = text.find("?>").map(|at| at + 2)
+    {
+        text.to_mut().replace_range(..end, &" ".repeat(end));
+    }
+    text
+}
+
+/// The quotation mark that is open after `c`.
+fn quote_after(quote: Option<char>, c: char) -> Option<char> {
+    match quote {
+        Some(open) => Some(open).filter(|&open| open != c),
+        None => Some(c).filter(|c| matches!(c, '"' | '\'')),
+    }
 }
 
 /// The offset of the `>` that ends the tag at the start of `text`.
 pub fn tag_length(text: &str) -> Option<usize> {
     let mut quote = None;
     text.bytes().position(|byte| {
-        match quote {
-            Some(open) if open == byte => quote = None,
-            None if matches!(byte, b'"' | b'\'') => quote = Some(byte),
-            _ => {}
-        }
+        quote = quote_after(quote, byte.into());
         byte == b'>' && quote.is_none()
     })
 }

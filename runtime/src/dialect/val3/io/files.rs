@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use crate::controller::{Controller, Fault};
 use crate::dialect::val3::catalogue::ModuleId;
+use crate::dialect::val3::disk::xml;
 use crate::dialect::val3::errors;
 use crate::dialect::val3::library::paths;
 use crate::dialect::val3::numbers::{count_within, whole};
 use crate::dialect::val3::values::{Str, string, text};
-use crate::encoding::{CodePage, decode};
+use crate::encoding::decode;
 use crate::native::{Native, Ref};
 
 pub(in crate::dialect::val3) const NATIVES: &[Native] =
@@ -46,7 +47,8 @@ pub fn read_text(controller: &Controller, name: &str) -> io::Result<String> {
     {
         return Err(ErrorKind::FileTooLarge.into());
     }
-    Ok(decode(bytes, CodePage::WESTERN))
+    let code_page = xml::declared_code_page(&bytes);
+    Ok(decode(bytes, code_page))
 }
 
 fn open(controller: &mut Controller, name: String, mode: &str) -> io::Result<Open> {

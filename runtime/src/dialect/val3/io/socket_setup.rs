@@ -43,7 +43,8 @@ impl SocketSetup {
 
 /// The sockets and serial ports of a `sio.cfx`.
 pub fn read_socket_setups(text: &str) -> Result<BTreeMap<String, SocketSetup>, Malformed> {
-    let document = xml::parse(text, &["sio"])?;
+    let markup = xml::mended(text);
+    let document = xml::parse(&markup, &["sio"])?;
     let setups = xml::elements(document.root_element()).filter_map(|node| {
         let kind = match xml::name(node) {
             "socketSrv" => SocketKind::Server,

@@ -142,11 +142,16 @@ fn read(controller: &mut Controller, location: &Location) -> Result<(disk::Proje
     if catalogue.faulty.iter().any(|faulty| faulty.is(location)) {
         return Err(Code::Invalid);
     }
-    let Ok(project) = read_text(controller, &location.project_file()) else {
-        let compiled = catalogue.modules.iter().find(|module| module.location.is(location));
-        let module = compiled.filter(|_| !deleted.iter().any(|deleted| deleted.is(location))).ok_or(Code::NotFound)?;
-        return Ok((module.project.clone(), Source::compiled(module).data.into_iter().cloned().collect()));
+    let compiled = || {
+        let module = catalogue.modules.iter().find(|module| module.location.is(location))?;
+        let data = || Source::compiled(module).data.into_iter().cloned().collect();
+        (!deleted.iter().any(|deleted| deleted.is(location))).then(|| (module.project.clone(), data()))
     };
+    // `verify` gives up a run that touches a file, so none has changed.
+    if let Some(unchanged) = controller.exploration.as_ref().and_then(|_| compiled()) {
+        return Ok(unchanged);
+    }
+    let Ok(project) = read_text(controller, &location.project_file()) else { return compiled().ok_or(Code::NotFound) };
     let invalid = |controller: &mut Controller, file: &str, why: &str| {
         controller.note(format!("`libLoad` cannot use {}: {why}", file.trim_start_matches('/')));
         Code::Invalid
@@ -183,13 +188,17 @@ fn find_code(
             is_listed && by_name.get(&*global.saved.name).is_some_and(is_same)
         })
     };
-    let modules =
-        catalogue(controller).modules.iter().enumerate().map(|(index, module)| (ModuleId::from_index(index), module));
-    let usable: Vec<_> = modules.filter(|&(id, module)| is_free(id) && has_data(module)).collect();
+    let modules = || catalogue(controller).modules.iter().zip((0..).map(ModuleId));
+    let is_usable = |module: &Module, id| is_free(id) && has_data(module);
     let same_programs = || {
         let texts = project.programs.iter().map(|entry| read_text(controller, &location.file(&entry.path)).ok());
         let fingerprint = disk::fingerprint(texts.collect::<Option<Vec<_>>>()?.iter().map(String::as_str));
-        usable.iter().find(|(_, module)| module.fingerprint == fingerprint && !project.programs.is_empty())
+        modules().find(|&(module, id)| {
+            module.fingerprint == fingerprint && !project.programs.is_empty() && is_usable(module, id)
+        })
     };
-    usable.iter().find(|(_, module)| module.location.is(location)).or_else(same_programs).map(|&(id, _)| id)
+    modules()
+        .find(|&(module, id)| module.location.is(location) && is_usable(module, id))
+        .or_else(same_programs)
+        .map(|(_, id)| id)
 }

@@ -262,6 +262,9 @@ fn discard(controller: &mut Controller, instance: &Instance) {
     let mut store = Store::new(controller);
     let (base, end) = (store.controller.memory.base().to_bits(), u64::from(store.controller.image.data.end));
     for Global { container, .. } in &instance.globals {
+        if let (Type::Sio, Some((first, shape))) = (container.ty, container.array()) {
+            io::sockets::forget(store.controller, first, shape.count() as usize);
+        }
         store.empty(*container);
         if container.address.to_bits().wrapping_sub(base) >= end {
             store.release(container.address, size_of::<Header>(), Content::Header(container.kind()));

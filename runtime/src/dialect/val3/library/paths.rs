@@ -4,6 +4,7 @@
 
 use super::{catalogue, instance_of};
 use crate::controller::Controller;
+use crate::data::same_name;
 use crate::dialect::val3::catalogue::{Location, ModuleId};
 use crate::dialect::val3::disk::path::{self, ControllerPath};
 
@@ -85,7 +86,7 @@ impl Location {
     }
 
     pub(super) fn is(&self, other: &Self) -> bool {
-        crate::data::same_name(&self.project_file(), &other.project_file())
+        same_name(&self.name, &other.name) && same_name(&self.folder, &other.folder)
     }
 }
 

@@ -190,7 +190,7 @@ fn move_circle(
 
 fn wait_end_move(controller: &mut Controller, is_first: bool) -> Result<bool, Fault> {
     if is_first {
-        controller.command_arm(ARM, Planner::finish_path);
+        controller.command_arm(ARM, Planner::cancel_last_blend);
     }
     Ok(controller.await_arm(ARM, Until::Idle) && alter::await_deferred(controller)?)
 }

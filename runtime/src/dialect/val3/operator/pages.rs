@@ -2,22 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use crate::controller::{Controller, Fault};
-use crate::dialect::val3::catalogue::ModuleId;
+use crate::controller::{Controller, Fault, Note};
+use crate::dialect::val3::catalogue::{MOUSE_EVENTS, ModuleId};
 use crate::dialect::val3::data::{Kind, is_lasting};
 use crate::dialect::val3::disk::path;
-use crate::dialect::val3::errors;
 use crate::dialect::val3::io::signals;
 use crate::dialect::val3::library::paths;
 use crate::dialect::val3::types::Type;
 use crate::dialect::val3::values::{self, Str, text};
+use crate::dialect::val3::{errors, library, task};
+use crate::image::SiteId;
 use crate::native::{Address, Native, Ref};
 
 pub(in crate::dialect::val3) const NATIVES: &[Native] =
     crate::natives![show_page, bind_attribute, unbind_attribute, set_attribute, bind_event, bind_toggle, unbind_event];
 
-/// In the order in which one click brings them.
-const MOUSE_EVENTS: std::ops::Range<i32> = 0..3;
 const MOST_BOUND_ELEMENTS: f64 = 49.0;
 
 /// A page and the id of an element on it.
@@ -43,6 +42,8 @@ struct Reaction {
 struct Pages {
     attributes: BTreeMap<(Element, String), Attribute>,
     reactions: Vec<Reaction>,
+    /// The last that `userPage` has found.
+    shown: Option<String>,
 }
 
 pub fn bound_variables(controller: &Controller) -> impl Iterator<Item = Address> {
@@ -57,7 +58,12 @@ fn show_page(controller: &mut Controller, owner: ModuleId, name: Ref<Str>) -> f6
     let name = text(name);
     let folder = if path::parts(&name).count() == 1 { "./interface/" } else { "" };
     let file = paths::resolve(controller, owner, &format!("{folder}{name}.html"));
-    if file.is_some_and(|file| controller.host.home.for_reading(&file).is_ok()) { 0.0 } else { -1.0 }
+    let is_own = library::catalogue(controller).modules[owner.index()].pages.contains(&name);
+    if !is_own && file.is_none_or(|file| controller.host.home.for_reading(&file).is_err()) {
+        return -1.0;
+    }
+    controller.part::<Pages>().shown = Some(name);
+    0.0
 }
 
 fn check_bindable(controller: &mut Controller, variable: Address, ty: Type) -> Result<(), Fault> {
@@ -195,33 +201,47 @@ impl Reaction {
     }
 }
 
-/// Presses and releases the element `page.id`, unless the program has disabled it.
-pub fn click(controller: &mut Controller, name: &str) {
-    let (page, id) = name.rsplit_once('.').unwrap_or(("", name));
-    let pages = controller.part::<Pages>();
-    let is_meant = |element: &Element| element.1 == id && (page.is_empty() || element.0 == page);
-    let disables = |attribute: &Attribute| match attribute {
-        Attribute::Bound(address, ty) => *ty == Type::Bool && address.get::<u8>() != 0,
-        Attribute::Set(ty, value) => *ty == Type::Bool && value == &[1],
-    };
-    if pages
-        .attributes
-        .iter()
-        .any(|((element, name), value)| is_meant(element) && name == "disabled" && disables(value))
-    {
-        return;
+impl Attribute {
+    fn is_true(&self) -> bool {
+        match self {
+            Self::Bound(address, ty) => *ty == Type::Bool && address.get::<u8>() != 0,
+            Self::Set(ty, value) => *ty == Type::Bool && value == &[1],
+        }
     }
-    let of_event =
-        |event| pages.reactions.iter().filter(move |reaction| reaction.event == event && is_meant(&reaction.element));
-    let reactions: Vec<Reaction> = MOUSE_EVENTS.flat_map(of_event).cloned().collect();
-    let done = reactions.iter().try_for_each(|reaction| reaction.happen(controller)).map_err(|fault| fault.message);
-    if let Some(why) = done.err().or(reactions.is_empty().then(|| "the program has bound nothing to it".into())) {
+}
+
+/// Presses and releases the element `page.id`, or `id` on the page that is shown, unless the program has disabled it.
+pub fn click(controller: &mut Controller, name: &str) {
+    if let Err(why) = press(controller, name) {
         let text = format!("the cell's click on {name} has no effect: {why}");
-        controller.add_note(crate::controller::Note {
-            site: crate::image::SiteId::NONE,
-            text,
-            assumed_inputs: Vec::new(),
-        });
+        controller.add_note(Note { site: SiteId::NONE, text, assumed_inputs: Vec::new() });
     }
     controller.notify_change();
+}
+
+fn press(controller: &mut Controller, name: &str) -> Result<(), String> {
+    let (catalogue, pages) = (library::catalogue(controller).clone(), controller.part::<Pages>().clone());
+    let (page, id) = name.rsplit_once('.').map_or((pages.shown.as_deref(), name), |(page, id)| (Some(page), id));
+    let is_same_page = |a: &str, b: &str| path::parts(a).next_back() == path::parts(b).next_back();
+    let is_meant = |on: &str, element: &str| element == id && page.is_none_or(|page| is_same_page(page, on));
+    let mut attributes = pages.attributes.iter();
+    if attributes.any(|(((page, id), name), value)| is_meant(page, id) && name == "disabled" && value.is_true()) {
+        return Ok(());
+    }
+    let mut is_bound = false;
+    for event in 0..MOUSE_EVENTS.len() as i32 {
+        for reaction in pages.reactions.iter().filter(|it| it.event == event && is_meant(&it.element.0, &it.element.1))
+        {
+            reaction.happen(controller).map_err(|fault| fault.message)?;
+            is_bound = true;
+        }
+        let callbacks = catalogue.callbacks.iter().filter(|callback| callback.trigger.event == event);
+        for callback in callbacks.filter(|callback| is_meant(&callback.trigger.page, &callback.trigger.id)) {
+            if library::instance_of(controller, callback.owner).is_some() {
+                task::start_callback(controller, callback).map_err(|fault| fault.message)?;
+                is_bound = true;
+            }
+        }
+    }
+    if is_bound { Ok(()) } else { Err("the program has bound nothing to it".into()) }
 }

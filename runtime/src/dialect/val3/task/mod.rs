@@ -6,10 +6,10 @@ pub(super) mod period;
 pub(super) mod wait;
 
 use self::period::Period;
-use super::catalogue::{APPLICATION_PRIORITY, ModuleId};
+use super::catalogue::{APPLICATION_PRIORITY, Callback, ModuleId};
 use super::numbers::whole;
 use super::operator::system;
-use super::values::{Str, text};
+use super::values::{Str, string, text};
 use super::{errors, library};
 use crate::controller::{Awaited, Controller, Fault, Note, TaskId};
 use crate::image::{EntryId, SiteId, TaskPlan};
@@ -101,11 +101,12 @@ pub(super) fn ended(controller: &mut Controller, id: TaskId) {
 fn spawn(
     controller: &mut Controller,
     owner: ModuleId,
-    name: Ref<Str>,
+    name: &Str,
     plan: TaskPlan,
     arguments: Vec<u8>,
 ) -> Result<TaskId, Fault> {
-    let (taken, name) = (named(controller, owner, &name.get()).is_some(), text(name));
+    let (taken, name) =
+        (named(controller, owner, name).is_some(), String::from_utf8_lossy(name.as_bytes()).into_owned());
     if name.is_empty() || !name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
         return Err(errors::TASK_NAME
             .fault(format!("\"{name}\" is no name for a task"))
@@ -121,6 +122,15 @@ fn spawn(
     Ok(id)
 }
 
+/// The task has the name of its program.
+pub(super) fn start_callback(
+    controller: &mut Controller,
+    Callback { trigger, owner, entry }: &Callback,
+) -> Result<(), Fault> {
+    let plan = TaskPlan { turn: trigger.priority, ..TaskPlan::new("", *entry) };
+    spawn(controller, *owner, &string(&trigger.program), plan, Vec::new()).map(drop)
+}
+
 fn create_task(
     controller: &mut Controller,
     owner: ModuleId,
@@ -134,7 +144,7 @@ fn create_task(
         return Err(errors::ARGUMENT.fault(format!("the priority {priority} is outside 1 to 100")));
     }
     let plan = TaskPlan { turn: whole(priority) as u32, ..TaskPlan::new("", entry) };
-    spawn(controller, owner, name, plan, arguments.array(bytes as usize).to_vec()).map(drop)
+    spawn(controller, owner, &name.get(), plan, arguments.array(bytes as usize).to_vec()).map(drop)
 }
 
 #[expect(clippy::too_many_arguments, reason = "a native takes only scalars")]
@@ -151,7 +161,7 @@ fn create_synchronous_task(
     super::data::check_lasting(controller, overrun)?;
     let period = Period::new(controller, seconds, overrun.address())?;
     let plan = TaskPlan { turn: period::MOST_LINES, urgent: true, ..TaskPlan::new("", entry) };
-    let id = spawn(controller, owner, name, plan, arguments.array(bytes as usize).to_vec())?;
+    let id = spawn(controller, owner, &name.get(), plan, arguments.array(bytes as usize).to_vec())?;
     task_mut(controller, id).into_iter().for_each(|task| task.period = Some(period.clone()));
     Ok(())
 }
@@ -165,6 +175,7 @@ fn task_status(controller: &mut Controller, owner: ModuleId, name: Ref<Str>) -> 
     let Some(task) = named(controller, owner, &name.get()) else { return -1.0 };
     let state = controller.task(task.id);
     match &state.fault {
+        _ if task.period.as_ref().is_some_and(|period| period.is_resting) => 1.0,
         Some(fault) if task.stopped_at.is_some() && task.resume_at.is_none() => fault.code.into(),
         _ => (!state.held).into(),
     }
@@ -178,14 +189,17 @@ fn existing(controller: &Controller, owner: ModuleId, name: Ref<Str>) -> Result<
 
 fn suspend_task(controller: &mut Controller, owner: ModuleId, name: Ref<Str>) -> Result<(), Fault> {
     if let (id, None) = existing(controller, owner, name)? {
-        controller.task_mut(id).held = true;
         period::cancel_limit(controller, id);
+        controller.task_mut(id).held = true;
     }
     Ok(())
 }
 
 fn resume_task(controller: &mut Controller, owner: ModuleId, name: Ref<Str>, skip: f64) -> Result<(), Fault> {
     let ((id, stopped_at), skip) = (existing(controller, owner, name)?, whole(skip));
+    if task_mut(controller, id).and_then(|task| task.period.as_ref()).is_some_and(|period| period.is_resting) {
+        return Ok(());
+    }
     let state = controller.task(id);
     if let Some(from) = stopped_at.or((state.held && skip != 0).then_some(state.site)) {
         let routine = |site: usize| controller.image.sites.get(site).filter(|_| site > 0).map(|site| site.routine);
@@ -208,6 +222,7 @@ fn kill_task(controller: &mut Controller, owner: ModuleId, name: Ref<Str>) -> Re
     if id == controller.current_task() {
         return Err(controller.exit_task());
     }
+    period::cancel_limit(controller, id);
     controller.part::<Tasks>().all.retain(|task| task.id != id);
     controller.kill(id);
     controller.end_turn();
@@ -220,7 +235,7 @@ fn await_resumption(controller: &mut Controller, site: SiteId) -> SiteId {
     if let Some(line) = task.resume_at.take() {
         task.stopped_at = None;
         controller.take_fault();
-        period::restart(controller);
+        period::restart(controller, controller.current_task());
         return line;
     }
     if task.stopped_at.replace(site).is_none() {

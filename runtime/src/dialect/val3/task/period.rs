@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::{running, task_mut, tasks};
 use crate::controller::{Awaited, Controller, Fault, TaskId, TimerAction};
-use crate::dialect::val3::catalogue::LINE_TIME;
-use crate::dialect::val3::errors;
+use crate::dialect::val3::catalogue::{LINE_TIME, ModuleId};
+use crate::dialect::val3::{errors, library};
 use crate::native::{Address, Native};
 use crate::time::Time;
 
@@ -26,11 +26,13 @@ pub(super) struct Period {
     due: Option<Time>,
     has_overrun: bool,
     has_run_too_long: bool,
+    /// Whether it is held until its next period, for having used up its lines.
+    pub is_resting: bool,
 }
 
 impl Hash for Period {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (self.length, self.due.is_some(), self.has_overrun).hash(hasher);
+        (self.length, self.due.is_some(), self.has_overrun, self.is_resting).hash(hasher);
     }
 }
 
@@ -60,6 +62,7 @@ impl Period {
             due: None,
             has_overrun: false,
             has_run_too_long: false,
+            is_resting: false,
         })
     }
 
@@ -78,25 +81,38 @@ impl Period {
     }
 }
 
+/// Before system version 8, a task that has used up its lines goes on in its next period.
 static ON_LIMIT: TimerAction = |controller, id| {
-    let id = TaskId(id as u32);
-    if let Some(period) = task_mut(controller, id).and_then(|task| task.period.as_mut()) {
+    let (id, now) = (TaskId(id as u32), controller.now());
+    let is_error = library::catalogue(controller).modules[ModuleId::APPLICATION.index()].project.is_from(8, 0);
+    let Some(period) = task_mut(controller, id).and_then(|task| task.period.as_mut()) else { return };
+    if is_error {
         period.has_run_too_long = true;
-        controller.interrupt(id);
+        return controller.interrupt(id);
     }
+    let due = period.sleep(now, Duration::ZERO);
+    (period.is_resting, period.has_overrun) = (true, true);
+    controller.task_mut(id).held = true;
+    controller.schedule(due, ON_RESTED, id.0.into());
 };
+
+static ON_RESTED: TimerAction = |controller, id| restart(controller, TaskId(id as u32));
 
 pub(super) fn cancel_limit(controller: &mut Controller, id: TaskId) {
     controller.cancel(ON_LIMIT, id.0.into());
+    let period = task_mut(controller, id).and_then(|task| task.period.as_mut());
+    if period.is_some_and(|period| std::mem::take(&mut period.is_resting)) {
+        controller.cancel(ON_RESTED, id.0.into());
+        controller.task_mut(id).held = false;
+    }
 }
 
-/// Begins to count the running task's lines anew, if it is synchronous.
-pub(super) fn restart(controller: &mut Controller) {
+/// Begins to count the task's lines anew, if it is synchronous.
+pub(super) fn restart(controller: &mut Controller, id: TaskId) {
     let now = controller.now();
-    let Some(period) = running(controller).and_then(|task| task.period.as_mut()) else { return };
+    let Some(period) = task_mut(controller, id).and_then(|task| task.period.as_mut()) else { return };
     period.began = period.due.take().unwrap_or(now);
     period.overrun_flag.set(u8::from(std::mem::take(&mut period.has_overrun)));
-    let id = controller.current_task();
     cancel_limit(controller, id);
     controller.schedule(now + LINE_TIME * (MOST_LINES + 1), ON_LIMIT, id.0.into());
 }
@@ -118,7 +134,7 @@ fn begin_slice(controller: &mut Controller) -> bool {
     if due > now {
         controller.wait_until(Awaited::Time, due);
     } else {
-        restart(controller);
+        restart(controller, controller.current_task());
     }
     due <= now
 }

@@ -107,6 +107,16 @@ fn link_socket(controller: &mut Controller, variable: Ref<Link>, source: Link) {
     variable.set(lines.port_of(source).map_or(Link::NONE, |port| lines.link(port, variable.address())));
 }
 
+/// Ends the connections that belong to these variables, which are gone (manual 3.7.1.3).
+pub(in crate::dialect::val3) fn forget(controller: &mut Controller, first: Address, count: usize) {
+    let owners = first.to_bits()..first.offset(count * size_of::<Link>()).to_bits();
+    let links = controller.existing_part::<Lines>().into_iter().flat_map(|lines| &lines.links);
+    let owned: Vec<Link> = links.filter(|((_, owner), _)| owners.contains(owner)).map(|(_, &link)| link).collect();
+    for link in owned {
+        with_connection(controller, link, |connection| connection.close()).ok();
+    }
+}
+
 fn with_connection<T>(
     controller: &mut Controller,
     link: Link,
