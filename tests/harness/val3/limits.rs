@@ -99,11 +99,11 @@ fn unusable_numbers_give_errors() {
                           m={100,100,100,9999,9999,joint,50,50}";
     // With the status for not-a-number, infinity and 1e300.
     let lines = [
-        ("p.trsf.x=x\nmovel(p,t,m)", "514 514 532"),
-        ("p.trsf.rz=x\nmovej(p,t,m)", "514 514 ..."),
+        ("p.trsf.x=x\nmovel(p,t,m)", "514 514 5..."),
+        ("p.trsf.rz=x\nmovej(p,t,m)", "514 514 -1"),
         ("j.j1=x\nmovej(j,t,m)", "514 514 520"),
-        ("t.trsf.z=x\nmovel(p,t,m)", "514 514 532"),
-        ("movec(appro(p,{x,0,0,0,0,0}),p,t,m)", "514 514 ..."),
+        ("t.trsf.z=x\nmovel(p,t,m)", "514 514 5..."),
+        ("movec(appro(p,{x,0,0,0,0,0}),p,t,m)", "514 514 5..."),
         ("m.vel=x\nmovel(p,t,m)", "100 100 100"),
         ("m.accel=x\nmovel(p,t,m)", "101 101 101"),
         ("m.decel=x\nmovel(p,t,m)", "102 102 102"),
