@@ -14,7 +14,7 @@ use crate::{root, trials};
 const TIME_LIMIT: Option<Duration> = Some(Duration::from_secs(60));
 
 pub fn trials() -> Vec<Trial> {
-    trials![the_motion_server_moves_and_reports, a_client_talks_tcp_and_udp]
+    trials![the_motion_server_moves_and_reports, a_position_is_reported_after_a_fly_by_move, a_client_talks_tcp_and_udp]
 }
 
 /// Ends with the test, however that ends.
@@ -58,6 +58,20 @@ fn talk_to_motion_server(command: &mut Command) {
     assert_eq!(pendant.next().as_deref(), Some("the client has gone"));
     session("WHERE\r\nQUIT\n", &["AT [350.0,-100.0,300.0]"]);
     assert!(server.0.wait().unwrap().success());
+}
+
+fn a_position_is_reported_after_a_fly_by_move() {
+    let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let mut command = taktc();
+    command.arg("run").arg(root().join("tests/rapid/library/socket-fly-by.mod"));
+    command.args(["--set", &format!("port={port}")]).stdout(Stdio::piped()).stderr(Stdio::null());
+    let mut server = Server(command.spawn().unwrap());
+    let mut pendant = BufReader::new(server.0.stdout.take().unwrap()).lines().map(Result::unwrap);
+    assert_eq!(pendant.next().as_deref(), Some("listening"));
+    let (mut stream, mut answer) = (TcpStream::connect(("127.0.0.1", port)).unwrap(), String::new());
+    stream.set_read_timeout(TIME_LIMIT).and_then(|()| stream.write_all(b"?")).unwrap();
+    stream.read_to_string(&mut answer).unwrap();
+    assert_eq!(answer, "40.0");
 }
 
 fn a_client_talks_tcp_and_udp() {

@@ -144,6 +144,13 @@ impl Checker<'_> {
         }
     }
 
+    pub(super) fn call_by_name(&mut self, value: Expression) -> Option<StatementKind> {
+        let routine = self.library_routine("CallByName")?;
+        self.note_callee(routine);
+        let name = Argument { parameter: 0, is_conditional: false, origin: None, value };
+        Some(StatementKind::Call(Call { routine, arguments: [name].into() }))
+    }
+
     /// 4.5: which procedure is meant is known only in the run, so the arguments are fitted to each.
     pub(super) fn late_call(&mut self, name: Expression, arguments: &[ast::Argument], span: Span) -> StatementKind {
         let spelled = match name.kind {

@@ -53,6 +53,9 @@ impl Checker<'_> {
             ast::StatementKind::PlainCall => self.plain_call(span)?,
             ast::StatementKind::LateCall(call) => {
                 let name = self.typed(&call.0, TypeId::STRING);
+                if call.1.is_empty() && !name.is_constant() && !self.in_library() {
+                    return self.call_by_name(name);
+                }
                 self.late_call(name, &call.1, span)
             }
             ast::StatementKind::Goto(name) => StatementKind::Goto(self.label(*name)?),

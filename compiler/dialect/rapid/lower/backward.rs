@@ -5,6 +5,9 @@ use super::routine::Lowering;
 use crate::dialect::rapid::model::{Statement, StatementKind};
 use crate::ir::Block;
 
+/// The instructions that leave the routine, or that call one of the program's.
+const NEVER_BACKWARDS: &[&str] = &["ExitTask", "ExitCycle", "Stop", "ErrRaise", "CallByName", "CallByVar"];
+
 /// A statement, and the block in which it begins.
 pub type Landmark<'s> = (&'s Statement, Block);
 
@@ -33,9 +36,8 @@ impl Lowering<'_, '_> {
             StatementKind::Call(call) => {
                 let routine = &self.model.routines[call.routine];
                 if routine.owner.module.is_none() {
-                    let ends_task =
-                        ["ExitTask", "ExitCycle", "Stop", "ErrRaise"].contains(&self.unit.sources.text(routine.name));
-                    return !ends_task && self.simple_statement(statement);
+                    return !NEVER_BACKWARDS.contains(&self.unit.sources.text(routine.name))
+                        && self.simple_statement(statement);
                 }
                 let has_handler = routine.body.as_ref().is_some_and(|body| body.backward.is_some());
                 if has_handler {

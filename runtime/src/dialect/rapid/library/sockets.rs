@@ -8,7 +8,8 @@ use std::time::Duration;
 use super::files::bytes_of;
 use super::raw_bytes::{CAPACITY, RawBytes};
 use super::{bad_argument, count, give, read_text, time_limit, within};
-use crate::controller::{Awaited, Controller, Fault, Waited};
+use crate::arm::{ArmId, Until};
+use crate::controller::{Awaited, Controller, Fault, TaskId, Waited};
 use crate::dialect::rapid::error;
 use crate::dialect::rapid::types::{LONGEST_STRING, Str};
 use crate::host::{Protocol, SocketId};
@@ -29,11 +30,14 @@ pub const NATIVES: &[Native] = crate::natives![
     socket_receive_from,
     socket_get_status,
     socket_peek,
+    await_answered_move,
 ];
 
 const USUAL_LIMIT_SECONDS: f32 = 60.0;
 /// The pause before a server that refused is tried again.
 const CONNECT_PAUSE: Duration = Duration::from_millis(100);
+/// An arm that needs longer is taken to move on while the program serves its peer.
+const LONGEST_END_OF_MOVE: Duration = Duration::from_secs(1);
 
 /// A `socketdev`. It only says whether it is open; its address leads to the socket.
 type Device = Ref<u32>;
@@ -60,6 +64,34 @@ struct Socket {
 
 #[derive(Default)]
 struct Devices(BTreeMap<u64, Socket>);
+
+/// For each task, when the move ends that it was finishing as its last message came.
+#[derive(Default)]
+struct AnsweredMoves(BTreeMap<TaskId, Time>);
+
+/// A server answers a move to a fly-by point shortly before the arm is there. Unless the run keeps pace with the wall
+/// clock, its client has seen the move take no time, and so cannot know to wait before it asks for the position.
+fn note_request(controller: &mut Controller) {
+    let task = controller.current_task();
+    // Motion tasks come first, so a task's number is its arm's.
+    if controller.options.realtime || task.index() >= controller.arms().len() {
+        return;
+    }
+    let end = controller.arm_time(ArmId::from_index(task.index()), Until::Idle);
+    if end <= controller.now() + LONGEST_END_OF_MOVE {
+        controller.host.part::<AnsweredMoves>().0.insert(task, end);
+    }
+}
+
+/// One turn of the wait for that move, before the position is read.
+fn await_answered_move(controller: &mut Controller) -> bool {
+    let (task, now) = (controller.current_task(), controller.now());
+    let end = controller.host.part::<AnsweredMoves>().0.get(&task).copied().filter(|&end| end > now);
+    if let Some(end) = end {
+        controller.wait_until(Awaited::Motion, end);
+    }
+    end.is_none()
+}
 
 fn devices(controller: &mut Controller) -> &mut BTreeMap<u64, Socket> {
     &mut controller.host.part::<Devices>().0
@@ -296,6 +328,7 @@ fn socket_receive(
     let is_open = sockets.is_peer_open(id);
     if let Some(inbox) = sockets.inbox(id).ok().filter(|inbox| inbox.len() >= least) {
         payload.store(&inbox.drain(..most.min(inbox.len())).collect::<Vec<u8>>(), received);
+        note_request(controller);
         return Ok(true);
     }
     if is_open { await_peer(controller, "the data came") } else { Err(lose_peer(controller, device)) }
