@@ -17,8 +17,8 @@
     for (let index = indexAt(spans.start, state.from); index < spans.count && spans.start[index] <= state.to; index++) {
       const [left, right] = [Math.max(xOf(spans.start[index]), 0), Math.min(xOf(spans.start[index] + spans.time[index]), 1e5)];
       if (right < drawnUntil + 0.5) continue;
-      const x = Math.max(left, drawnUntil);
-      const width = right - x > 4 ? right - x - 1 : Math.max(right - x, 1);
+      const x = Math.max(Math.round(left), drawnUntil);
+      const width = Math.round(right - x > 4 ? right - x - 1 : Math.max(right - x, 1));
       paint(index, x, width);
       drawnUntil = x + width;
     }
@@ -165,7 +165,8 @@
       context.fillStyle = colour("rule");
       context.fillRect(x, 4, 1, canvas.clientHeight - 4 - GAP);
       context.fillStyle = colour("faint");
-      context.fillText(`${(tick * step).toFixed(decimals)} s`, x + 4, 11);
+      const text = `${(tick * step).toFixed(decimals)} s`;
+      if (x + 4 + context.measureText(text).width <= canvas.clientWidth) context.fillText(text, x + 4, 11);
     }
   }
 

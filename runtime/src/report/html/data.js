@@ -29,7 +29,7 @@ const arms = data.arms
   .map(([arm, rows]) => {
     const samples = columns(rows, ["time", "x", "y", "z", "speed", ...arm.axes.keys()]);
     const joints = arm.axes.map((_, axis) => samples[axis]);
-    return { ...arm, samples, joints, topSpeed: range(samples.speed)[1] };
+    return { ...arm, samples, joints, topSpeed: usualRange(samples.speed)[1] };
   })
   .filter((arm) => arm.joints.some((values) => values.some((value) => value !== values[0])));
 
@@ -82,6 +82,13 @@ function range(values) {
     if (value > high) high = value;
   }
   return [low, high];
+}
+
+/** Of a long path, the range without its outermost values: the way there should not set the scale. */
+function usualRange(values) {
+  if (values.length < 20000) return range(values);
+  const sorted = values.filter((_, index) => index % 16 === 0).sort();
+  return [0.01, 0.99].map((part) => sorted[Math.floor(part * sorted.length)]);
 }
 
 /** The index of the last of the sorted `times` that is not after `time`, or 0. */

@@ -167,7 +167,7 @@ impl<'a> Data<'a> {
             let (file, line) = place(image, cost.site);
             [file, line, cost.moving / cycles, cost.waiting / cycles, cost.computing / cycles]
         });
-        let lines = Rows::new([0, 0, 4, 4, 4], lines);
+        let lines = Rows::new([0, 0, 6, 6, 6], lines);
         let files = image.files.iter().map(|file| (file.name.as_str(), file.text.lines().map(shortened).collect()));
         Self {
             summary: summary(report, recording),

@@ -20,6 +20,7 @@ if (state.arm) {
     return `rgb(${add(low, add(high, low, -1), position - index).map(Math.round)})`;
   }
 
+  const speedShare = (speed) => Math.min(speed / (state.arm.topSpeed || 1), 1);
   const sampled = (values, time) => valueAt(state.arm.samples.time, values, time);
   const chainAt = (time) => skeleton(state.arm, state.arm.joints.map((values) => sampled(values, time)));
 
@@ -27,7 +28,7 @@ if (state.arm) {
   function fit() {
     const { x, y, z } = state.arm.samples;
     const links = Array.from({ length: 33 }, (_, step) => chainAt((duration * step) / 32)).flat();
-    const path = [x, y, z].map(range);
+    const path = [x, y, z].map(camera.fitsPath ? usualRange : range);
     const all = path.map((ends, axis) => range([...ends, ...links.map(([point]) => point[axis])]));
     const box = camera.fitsPath ? path : all;
     const size = Math.max(Math.hypot(...box.map(([low, high]) => high - low)), 1);
@@ -45,7 +46,7 @@ if (state.arm) {
   /** A parallel projection: the rows that give a point's x and y on the screen and its nearness, and the scale. */
   function projection() {
     const [width, height] = [armLayer.clientWidth, armLayer.clientHeight];
-    const scale = (camera.zoom * Math.min(width, height * 1.3)) / camera.size;
+    const scale = (camera.zoom * Math.min(width, height * 1.1)) / camera.size;
     const [sinYaw, cosYaw, sinPitch, cosPitch] = [camera.yaw, camera.pitch].flatMap((angle) => [Math.sin(angle), Math.cos(angle)]);
     const row = (direction, middle) => {
       const [a, b, c] = direction.map((part) => part * scale);
@@ -93,7 +94,7 @@ if (state.arm) {
       const [toX, toY] = [view.across(x[index], y[index], z[index]), view.down(x[index], y[index], z[index])];
       if (index < last && Math.abs(toX - fromX) + Math.abs(toY - fromY) < (isDense ? 3 : 1)) continue;
       if (!isDense || drawn.size < drawn.add(cell(fromX, fromY) * 2 ** 23 + cell(toX, toY)).size) {
-        const stroke = strokes[Math.round(((speed[index] + speed[index - 1]) / 2 / (state.arm.topSpeed || 1)) * (SHADES - 1))];
+        const stroke = strokes[Math.round(speedShare((speed[index] + speed[index - 1]) / 2) * (SHADES - 1))];
         stroke.moveTo(fromX, fromY);
         stroke.lineTo(toX, toY);
       }
@@ -132,7 +133,7 @@ if (state.arm) {
     }
     const now = sampled(speed, state.time);
     dot(context, view.onScreen(tool), 6, colour("ink"));
-    dot(context, view.onScreen(tool), 4.5, speedColour(now / (state.arm.topSpeed || 1)));
+    dot(context, view.onScreen(tool), 4.5, speedColour(speedShare(now)));
     const position = tool.map((value, axis) => `${"xyz"[axis]} ${value.toFixed(1)}`).join("   ");
     byId("readout").textContent = `${position}   ${Math.round(now)} mm/s\ngrid ${Number(floor.step.toPrecision(3))} mm`;
   }
