@@ -53,7 +53,7 @@ pub(super) enum Extent {
     Modules,
     /// Files that were named, with other modules beside them.
     PartOfFolder,
-    /// A backup. Its controller also has what its options and encrypted modules declare.
+    /// A backup, or what SYS.cfg loads. Its controller also has what its options and encrypted modules declare.
     Controller,
 }
 

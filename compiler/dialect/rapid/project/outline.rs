@@ -152,6 +152,11 @@ impl Outline {
         self.needs.contains("load") || self.needs.contains("startload")
     }
 
+    /// Whether it is written to run with or without some other module.
+    pub fn expects_absent_modules(&self) -> bool {
+        self.needs.contains("err_refunkprc")
+    }
+
     pub fn moves(&self) -> bool {
         ["movej", "movel", "movec", "moveabsj", "moveextj"].iter().any(|name| self.needs.contains(*name))
     }

@@ -158,7 +158,10 @@ impl Search<'_, '_> {
         }
         let pool = self.pool(0);
         for task in &mut tasks {
-            self.shelf.add_needed(&mut task.modules, &pool);
+            let may_lack_modules = task.modules.iter().any(|&file| self.shelf.outline(file).expects_absent_modules());
+            if project::is_check(self.request) || !may_lack_modules {
+                self.shelf.add_needed(&mut task.modules, &pool);
+            }
             self.shelf.set_aside_loadable(task, &pool, false);
         }
         system::settle_entries(&mut tasks, self.request, self.shelf, &mut remarks);
@@ -167,6 +170,7 @@ impl Search<'_, '_> {
             _ => (vec![home.clone(), self.groups[group].folder.clone()], Standing::Nested),
         };
         let mut project = system::project(tasks, &configuration, home, &mut remarks);
+        project.extent = Extent::Controller;
         project.shared_modules = system::shared_modules(&configuration, &project, self.shelf);
         Ok(Some(Candidate { project, paths, standing, remarks }))
     }

@@ -65,7 +65,7 @@ struct Socket {
 #[derive(Default)]
 struct Devices(BTreeMap<u64, Socket>);
 
-/// For each task, when the move ends that it was finishing as its last message came.
+/// For each task whose arm moved as its last message came, the latest time that this move is waited for.
 #[derive(Default)]
 struct AnsweredMoves(BTreeMap<TaskId, Time>);
 
@@ -77,20 +77,22 @@ fn note_request(controller: &mut Controller) {
     if controller.options.realtime || task.index() >= controller.arms().len() {
         return;
     }
-    let end = controller.arm_time(ArmId::from_index(task.index()), Until::Idle);
-    if end <= controller.now() + LONGEST_END_OF_MOVE {
-        controller.host.part::<AnsweredMoves>().0.insert(task, end);
+    let now = controller.now();
+    if controller.arm_time(ArmId::from_index(task.index()), Until::Idle) > now {
+        controller.host.part::<AnsweredMoves>().0.insert(task, now + LONGEST_END_OF_MOVE);
     }
 }
 
 /// One turn of the wait for that move, before the position is read.
 fn await_answered_move(controller: &mut Controller) -> bool {
-    let (task, now) = (controller.current_task(), controller.now());
-    let end = controller.host.part::<AnsweredMoves>().0.get(&task).copied().filter(|&end| end > now);
-    if let Some(end) = end {
-        controller.wait_until(Awaited::Motion, end);
+    let task = controller.current_task();
+    let Some(&latest) = controller.host.part::<AnsweredMoves>().0.get(&task) else { return true };
+    let arm = ArmId::from_index(task.index());
+    let is_over = controller.arm_time(arm, Until::Idle) > latest || controller.await_arm(arm, Until::Idle);
+    if is_over {
+        controller.host.part::<AnsweredMoves>().0.remove(&task);
     }
-    end.is_none()
+    is_over
 }
 
 fn devices(controller: &mut Controller) -> &mut BTreeMap<u64, Socket> {

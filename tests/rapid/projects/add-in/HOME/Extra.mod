@@ -1,0 +1,5 @@
+MODULE Extra
+    PROC StartExtra()
+        TPWrite "with the extra";
+    ENDPROC
+ENDMODULE
