@@ -8,7 +8,7 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::ModuleReloc;
 
-use super::{Error, Listing, Symbols, translate};
+use super::{Error, Listing, Symbols, loops, translate};
 use crate::ir::FunctionId;
 use crate::pipeline::Compiled;
 
@@ -64,7 +64,13 @@ impl Batch<'_> {
         scratch: &mut FunctionBuilderContext,
     ) -> Result<Code, Error> {
         context.clear();
-        translate::function(self, &self.compiled.program.functions[id], &mut context.func, scratch);
+        let function = &self.compiled.program.functions[id];
+        translate::function(self, function, &mut context.func, scratch);
+        if function.is_hot {
+            context.optimize(self.isa, &mut ControlPlane::default())?;
+            context.egraph_pass(self.isa, &mut ControlPlane::default())?;
+            loops::mend(context);
+        }
         context.set_disasm(self.listing == Some(Listing::Assembly));
         context.compile(self.isa, &mut ControlPlane::default()).map_err(|error| error.inner)?;
         let code = context.compiled_code().expect("it has just been compiled");

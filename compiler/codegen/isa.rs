@@ -67,7 +67,8 @@ pub(super) fn host_isa() -> Result<OwnedTargetIsa, Error> {
 fn finish(builder: isa::Builder, position_independent: bool, probe_stack: bool) -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
     let switch = |on: bool| if on { "true" } else { "false" };
-    flags.set("opt_level", "speed")?;
+    // `batch` calls Cranelift's optimiser itself, for the functions that are worth it.
+    flags.set("opt_level", "none")?;
     flags.set("is_pic", switch(position_independent))?;
     flags.set("enable_verifier", switch(cfg!(debug_assertions)))?;
     // Errors are returned, never unwound.

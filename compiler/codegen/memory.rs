@@ -83,8 +83,9 @@ impl Translator<'_> {
             }
             Op::Zero { to, bytes } if let Some(bytes) = inline_size(bytes) => {
                 let (to, offset) = self.address(to, 0);
-                for (ty, at) in pieces(bytes, types::I64) {
-                    let zero = self.builder.ins().iconst(ty, 0);
+                for (ty, at) in pieces(bytes, types::I8X16) {
+                    let zero = self.builder.ins().iconst(ty.lane_type(), 0);
+                    let zero = if ty.is_vector() { self.builder.ins().splat(ty, zero) } else { zero };
                     self.builder.ins().store(flags(), zero, to, offset + at);
                 }
             }

@@ -10,6 +10,7 @@ mod glue;
 mod isa;
 mod jit;
 pub mod link;
+mod loops;
 mod memory;
 mod object;
 mod operation;

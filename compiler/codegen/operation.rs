@@ -23,6 +23,7 @@ impl Translator<'_> {
             }
             Op::Binary(op, left, right) => self.binary(op, ty, left, right),
             Op::Compare(comparison, left, right) => self.compare(comparison, left, right),
+            Op::Convert(value) if let Some(float) = self.whole_again(value, ty) => float,
             Op::Convert(value) | Op::Exact(value) => self.convert(value, ty),
             Op::Whole(value) => self.whole(value),
             Op::Bitcast(value) => match (self.value(value), machine_type(self.function.type_of(value))) {
@@ -162,9 +163,8 @@ impl Translator<'_> {
             let high = self.builder.ins().ishl_imm_s(bits, unused);
             return self.builder.ins().sshr_imm_s(high, unused);
         }
-        let narrow = if self.batch.isa.triple().architecture == Architecture::X86_64 {
-            let lanes = self.builder.ins().scalar_to_vector(types::F32X4, value);
-            let lanes = self.builder.ins().x86_cvtt2dq(types::I32X4, lanes);
+        let narrow = if self.is_x86() {
+            let lanes = self.truncated_lanes(value);
             self.builder.ins().extractlane(lanes, 0)
         } else {
             self.builder.ins().fcvt_to_sint_sat(types::I32, value)
@@ -172,7 +172,31 @@ impl Translator<'_> {
         self.builder.ins().sextend(types::I64, narrow)
     }
 
+    fn is_x86(&self) -> bool {
+        self.batch.isa.triple().architecture == Architecture::X86_64
+    }
+
+    fn truncated_lanes(&mut self, float: clif::Value) -> clif::Value {
+        let lanes = self.builder.ins().scalar_to_vector(types::F32X4, float);
+        self.builder.ins().x86_cvtt2dq(types::I32X4, lanes)
+    }
+
+    /// The `F32` that the [`Op::Whole`] of one is, without the way through an integer register.
+    fn whole_again(&mut self, integer: Value, to: Type) -> Option<clif::Value> {
+        let &Op::Whole(float) = self.definitions.get(integer)? else { return None };
+        (self.is_x86() && to == Type::F32 && self.function.type_of(float) == to).then(|| {
+            let float = self.value(float);
+            let lanes = self.truncated_lanes(float);
+            let lanes = self.builder.ins().fcvt_from_sint(types::F32X4, lanes);
+            self.builder.ins().extractlane(lanes, 0)
+        })
+    }
+
     fn convert(&mut self, value: Value, to: Type) -> clif::Value {
+        let value = match self.definitions.get(value) {
+            Some(&Op::Unary(UnaryOp::Trunc, inner)) if to.is_integer() => inner,
+            _ => value,
+        };
         let (mut from, mut value, machine) = (self.function.type_of(value), self.value(value), machine_type(to));
         if from.size() == 1 && to.size() > 1 {
             (from, value) = (Type::I32, self.builder.ins().uextend(types::I32, value));

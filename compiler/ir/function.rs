@@ -116,6 +116,8 @@ pub struct Function {
     pub result: Option<Type>,
     /// Whether calls of it have a `failed` flag. It starts as true; the optimiser finds the functions that never fail.
     pub fallible: bool,
+    /// Whether the optimiser expects parts of it to run very often, so that it is worth a longer compilation.
+    pub is_hot: bool,
     /// [`Self::ENTRY`] has the function's parameters, and no edge leads to it. Unreachable blocks are ignored.
     pub blocks: PrimaryMap<Block, BlockData>,
     pub values: PrimaryMap<Value, ValueData>,
@@ -133,6 +135,7 @@ impl Function {
             routine: None,
             result,
             fallible: true,
+            is_hot: false,
             blocks: PrimaryMap::new(),
             values: PrimaryMap::new(),
             slots: PrimaryMap::new(),

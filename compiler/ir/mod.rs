@@ -17,6 +17,7 @@ mod instruction;
 mod layout;
 mod print;
 mod program;
+pub mod shortcuts;
 pub mod verify;
 
 pub use taktc_runtime::image::{EntryId, RoutineId, SiteId};
@@ -29,3 +30,4 @@ pub use self::function::{
 pub use self::instruction::{BinaryOp, Callee, Comparison, Edge, Instruction, Op, Terminator, UnaryOp};
 pub use self::layout::Layout;
 pub use self::program::{FunctionId, Global, GlobalId, GlobalName, NativeId, Program, SiteData};
+pub use self::shortcuts::Shortcuts;

@@ -9,7 +9,7 @@ use taktc_runtime::dialect::Dialect;
 use taktc_runtime::image::{Image, SignalDeclaration, SignalId, SignalKind};
 use taktc_runtime::native::Native;
 
-use super::{Builder, Callee, EntryId, Function, Op, RoutineId, SiteId, Type};
+use super::{Builder, Callee, EntryId, Function, Op, RoutineId, Shortcuts, SiteId, Type};
 use crate::source::{FileId, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -68,6 +68,7 @@ pub struct Program {
     pub yield_function: FunctionId,
     /// See [`Self::set_interrupt_hook`].
     pub interrupt_hook: Option<FunctionId>,
+    pub shortcuts: Shortcuts,
     constants: FxHashMap<Box<[u8]>, GlobalId>,
     native_ids: FxHashMap<&'static str, NativeId>,
 }
@@ -89,6 +90,7 @@ impl Program {
             sites: Vec::new(),
             yield_function,
             interrupt_hook: None,
+            shortcuts: Shortcuts::default(),
             constants: FxHashMap::default(),
             native_ids: FxHashMap::default(),
         };
@@ -180,6 +182,11 @@ impl Program {
         let Op::Call(Callee::Native(native), _) = *op else { return op.is_arithmetic() };
         let signature = self.natives[native].signature;
         signature.pure && !signature.fallible && signature.parameters.iter().all(|parameter| parameter.ty != Type::Ptr)
+    }
+
+    /// Whether this is a pure native that writes nothing.
+    pub fn only_reads(&self, native: NativeId) -> bool {
+        self.shortcuts.readers.contains(&self.natives[native].name)
     }
 
     /// Whether `op` always runs code that sees the clock and the site: another function, or the controller.

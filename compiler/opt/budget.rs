@@ -2,9 +2,9 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::edit::Cursor;
+use super::edit::{Cursor, funnel};
 use crate::ir::cfg::Cfg;
-use crate::ir::{Block, Callee, Function, Op, Program, Value};
+use crate::ir::{Block, Callee, Function, Op, Program, Terminator, Value};
 
 /// Turns statements into charges, which [`merge_charges`] adds up.
 pub fn charge_statements(function: &mut Function) {
@@ -22,12 +22,65 @@ pub fn merge_charges(program: &Program, function: &mut Function) {
             match (&mut instruction.op, &mut open) {
                 (Op::Charge(more), Some(first)) => **first += std::mem::take(more),
                 (Op::Charge(first), None) => open = Some(first),
-                (Op::Budget | Op::Affords(_) | Op::Poll(_), _) => open = None,
-                (op, _) => open = open.filter(|_| !program.enters_runtime(op)),
+                (op, _) => open = open.filter(|_| !sees_budget(program, op)),
             }
         }
         block.instructions.retain(|instruction| instruction.op != Op::Charge(0));
     }
+}
+
+fn sees_budget(program: &Program, op: &Op) -> bool {
+    matches!(op, Op::Budget | Op::Affords(_) | Op::Poll(_)) || program.enters_runtime(op)
+}
+
+/// Puts each charge off until something sees the budget or a turn ends. Where two ways meet, only the dearer one pays
+/// the difference. So a turn of a loop subtracts once, and an `IF` without `ELSE` needs no second block.
+pub fn defer_charges(program: &Program, function: &mut Function) {
+    let cfg = Cfg::new(function);
+    let mut owed_after: SecondaryMap<Block, Option<u32>> = SecondaryMap::new();
+    for &block in &cfg.order {
+        // A way from a block that is still to come pays all.
+        let mut owed = cfg.predecessors[block].iter().map(|&from| owed_after[from].unwrap_or(0)).min().unwrap_or(0);
+        for &from in &cfg.predecessors[block] {
+            if let Some(more) = owed_after[from].map(|theirs| theirs - owed).filter(|&more| more > 0) {
+                charge_on_edge(function, from, block, more);
+            }
+        }
+        let (mut cursor, old) = Cursor::rewrite(function, block);
+        let pay = |cursor: &mut Cursor<'_>, owed: &mut u32| {
+            Some(std::mem::take(owed))
+                .filter(|&all| all > 0)
+                .into_iter()
+                .for_each(|all| cursor.effect(Op::Charge(all)));
+        };
+        for instruction in old {
+            match instruction.op {
+                Op::Charge(statements) => owed += statements,
+                ref op => {
+                    if sees_budget(program, op) {
+                        pay(&mut cursor, &mut owed);
+                    }
+                    cursor.push(instruction);
+                }
+            }
+        }
+        let terminator = &cursor.function.blocks[block].terminator;
+        let goes_back = terminator.edges().any(|edge| edge.to == block || owed_after[edge.to].is_some());
+        if goes_back || matches!(terminator, Terminator::Return(_) | Terminator::Fail) {
+            pay(&mut cursor, &mut owed);
+        }
+        owed_after[block] = Some(owed);
+    }
+}
+
+fn charge_on_edge(function: &mut Function, from: Block, to: Block, statements: u32) {
+    let block = match &function.blocks[from].terminator {
+        Terminator::Jump(_) => from,
+        // Several edges were led through one block at the first of them.
+        terminator if terminator.edges().all(|edge| edge.to != to) => return,
+        _ => funnel(function, [from], to),
+    };
+    Cursor::new(function, block).effect(Op::Charge(statements));
 }
 
 /// Sets a site only on the way to something that looks at it. Inlined library code rarely does.

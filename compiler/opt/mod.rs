@@ -11,12 +11,14 @@ pub mod inline;
 mod looping;
 mod polling;
 mod scalar;
+mod shortcuts;
 mod split;
 mod whole;
 
 use self::analysis::alias::Escaped;
 use self::analysis::calls::CallGraph;
 use self::scalar::{bounds, numbering, records, selects, ssa, tidy};
+use self::whole::Variants;
 use crate::ir::{Function, FunctionId, Program};
 
 /// Each round can show the next loop from the inside to be short.
@@ -25,7 +27,10 @@ const UNROLLING_ROUNDS: usize = 3;
 pub fn optimise(program: &mut Program) {
     split::huge_routines(program);
 
-    let (calls, any_global) = (CallGraph::new(program), Escaped::all());
+    let (mut calls, any_global) = (CallGraph::new(program), Escaped::all());
+    if shortcuts::take(program, &calls) {
+        calls = CallGraph::new(program);
+    }
     for &id in &calls.bottom_up {
         Unit::with(program, id, &any_global, |unit| {
             unit.pass("settling", |program, function| inline::settle_calls(program, &calls, id, function));
@@ -42,20 +47,30 @@ pub fn optimise(program: &mut Program) {
     let calls = CallGraph::new(program);
     inline::drop_unused(program, &calls);
     polling::run(program, &calls);
-    let escaped = Escaped::find(program);
+    let (escaped, mut variants) = (Escaped::find(program), Variants::default());
     for &id in &calls.bottom_up {
+        let busy = calls.busy_blocks(id, &program.functions[id]);
+        program.functions[id].is_hot = !busy.is_empty();
         Unit::with(program, id, &escaped, |unit| {
-            unit.with_fallback(looping::handlers::cut, Unit::simplify);
-            if !calls.busy_blocks(id, &unit.function).is_empty() {
-                tune(unit, &calls, id);
-            }
+            unit.with_fallback(
+                |_, function, fallback| looping::handlers::cut(function, &busy, fallback),
+                Unit::simplify,
+            );
             unit.pass("sinking sites", budget::sink_sites);
         });
+        if busy.is_empty() {
+            continue;
+        }
+        let busy = calls.busy_blocks(id, &program.functions[id]);
+        let variant = if calls.traits[id].is_recursive { variants.add(program, id, &busy) } else { None };
+        for each in [id].into_iter().chain(variant) {
+            Unit::with(program, each, &escaped, |unit| tune(unit, &calls, &variants, id));
+        }
     }
 }
 
-/// What is worth its time only for code that runs very often.
-fn tune(unit: &mut Unit<'_>, calls: &CallGraph, id: FunctionId) {
+/// What is worth its time only for code that runs very often. The function is `id`, or its variant.
+fn tune(unit: &mut Unit<'_>, calls: &CallGraph, variants: &Variants, id: FunctionId) {
     let (escaped, traits) = (unit.escaped, calls.traits[id]);
     unit.simplify();
     for _ in 0..UNROLLING_ROUNDS {
@@ -70,12 +85,13 @@ fn tune(unit: &mut Unit<'_>, calls: &CallGraph, id: FunctionId) {
         unit.simplify();
     }
     let speculate = |program: &Program, function: &mut Function, fallback| {
-        whole::speculate(program, function, &calls.busy_blocks(id, function), traits.is_recursive, fallback)
+        whole::speculate(program, function, &calls.busy_blocks(id, function), traits.is_recursive, variants, fallback)
     };
     unit.with_fallback(speculate, |unit| {
         unit.simplify();
         unit.narrow();
     });
+    unit.pass("calling variants", |_, function| variants.redirect_calls(function));
     unit.narrow();
     if unit.pass("merging limits", |_, function| looping::limits::run(function)) {
         unit.simplify();
@@ -85,6 +101,7 @@ fn tune(unit: &mut Unit<'_>, calls: &CallGraph, id: FunctionId) {
     unit.simplify();
     unit.pass("rotating loops", |_, function| looping::rotate::run(function));
     unit.simplify();
+    unit.pass("deferring charges", budget::defer_charges);
 }
 
 /// One function, taken out of its program while passes work on it.

@@ -14,12 +14,14 @@ pub const SYNTAX: Syntax = Syntax {
     magnitude: "abs($0)",
     roundings: &["round($0)", "roundUp($0)", "roundDown($0)"],
     to_real: "$0",
-    real_functions: &["abs($0)", "sqrt(abs($0))", "sin($0)", "limit($0, -5, 5)"],
+    real_functions: &["abs($0)", "sqrt(abs($0))", "sin($0)", "limit($0, -5, 5)", "($0 + distance(lp, gp))"],
     whole_extras: &[
         "min($0, $1)",
         "max($0, $1)",
         "sel($0 > 2, $1, 3)",
         "($0 + size(wholes))",
+        "(asc(text, $0 % 6) + len(text))",
+        "power($0 % 50, 2)",
         "(($0 * 1103515245 + 12345) % 1013)",
     ],
     relations: ["==", "!=", "<", "<=", ">", ">="],
@@ -35,6 +37,9 @@ pub const SYNTAX: Syntax = Syntax {
     print: "logMsg(toString(\".3\", $0))\n",
     extras: &[
         "lp = gp\n",
+        "text = text + chr(abs($1) % 9 * 12 + 40)\nif len(text) > 7\ntext = right(text, 3)\nendIf\n",
+        "text = text + mid(text, 1, abs($1) % 5)\n",
+        "if mid(text, 1, abs($1) % 5) == \"4\" or text == \"(4\"\n$0 = 1\nendIf\n",
         "gp = {lp.y, $3, $1, 0, 0, 0}\n",
         "if size(wholes) < 40\nappend(wholes)\nendIf\n",
         "if $2 and g2 == 3\nreturn\nendIf\n",
@@ -83,6 +88,7 @@ fn files(program: &Program) -> Vec<(String, String)> {
     let data = declare("Data", &["g0", "g1", "g2", "h0", "h1"], "num", 1)
         + &declare("Data", &["wholes", "reals"], "num", LENGTH)
         + &declare("Data", &["grid"], "num", format!("{ROWS} {LENGTH}"))
+        + &declare("Data", &["text"], "string", 1)
         + &declare("Data", &["gp"], "trsf", 1);
     files.push(("random.pjx".into(), project));
     files.push((

@@ -150,6 +150,7 @@ impl<'a> Memory<'a> {
                 one(self.scalar(function, address, offset, function.type_of(value)))
             }
             Op::Copy { to, bytes, .. } | Op::Zero { to, bytes } => one(self.bytes(function, to, bytes)),
+            Op::Call(Callee::Native(native), _) if self.program.only_reads(native) => Writes::Places(SmallVec::new()),
             Op::Call(Callee::Native(native), ref arguments) if self.program.natives[native].signature.pure => {
                 Writes::Places(self.reach(function, arguments))
             }

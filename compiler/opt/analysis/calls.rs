@@ -90,13 +90,15 @@ impl CallGraph {
 
     /// The blocks that may run very often: those of a busy function, and of loops that do not wait in each turn.
     pub fn busy_blocks(&self, id: FunctionId, function: &Function) -> Vec<Block> {
-        let (cfg, traits) = (Cfg::new(function), self.traits[id]);
+        // An error handler that goes back into a loop would hide it.
+        let outline = function.warm_outline();
+        let (cfg, traits) = (Cfg::new(&outline), self.traits[id]);
         let mut is_busy = SecondaryMap::with_default((traits.is_busy || traits.is_recursive) && !traits.may_wait);
-        for found in loops::find(function, &cfg) {
+        for found in loops::find(&outline, &cfg) {
             let waits_in = |block: Block| calls_in(function, block).any(|callee| self.traits[callee].may_wait);
             let always_waits = found.blocks.iter().any(|&block| waits_in(block) && found.always_runs(&cfg, block));
             found.blocks.iter().for_each(|&block| is_busy[block] = !always_waits);
         }
-        cfg.order.into_iter().filter(|&block| is_busy[block] && !function.blocks[block].cold).collect()
+        cfg.order.into_iter().filter(|&block| is_busy[block]).collect()
     }
 }

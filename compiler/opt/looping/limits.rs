@@ -17,6 +17,7 @@ const LONGEST_DISTANCE: i64 = 1 << 28;
 const LONGEST_STEP: i64 = 1 << 24;
 const MARGIN: i128 = 1 << 29;
 
+#[derive(Clone, Copy)]
 struct Counter {
     /// Among the header's parameters.
     index: usize,
@@ -28,6 +29,8 @@ struct Counter {
 
 /// A branch that stays in the loop while `moving` compares so with the invariant `bound`.
 struct Test {
+    /// The counter that `moving` follows. Its steps are as long as those of the loop's counter.
+    counter: Counter,
     block: Block,
     stay: Edge,
     comparison: Comparison,
@@ -52,12 +55,12 @@ pub fn run(function: &mut Function) -> bool {
         let Some(cost) = cost_at_gate(function, found) else { continue };
         let shape = Shape { definitions: &definitions, homes: &homes, found };
         let counters = (0..gate.parameters.len()).filter_map(|index| shape.counter(function, index));
-        let with_tests = counters.map(|counter| (shape.tests(function, &cfg, &counter), counter));
-        let Some((tests, counter)) =
-            with_tests.max_by_key(|(tests, _)| tests.len()).filter(|(tests, _)| !tests.is_empty())
-        else {
-            continue;
-        };
+        let mut with_tests: Vec<_> = counters.map(|counter| (shape.tests(function, &cfg, &counter), counter)).collect();
+        with_tests.sort_by_key(|(tests, _)| tests.len());
+        let Some((mut tests, counter)) = with_tests.pop().filter(|(tests, _)| !tests.is_empty()) else { continue };
+        let pace = |counter: &Counter| function.integer_of(counter.step).map(i64::abs);
+        let keeps_pace = |(_, other): &(_, Counter)| pace(other).is_some() && pace(other) == pace(&counter);
+        tests.extend(with_tests.into_iter().filter(keeps_pace).flat_map(|(tests, _)| tests));
         let limit = shape.limit(function, &counter, &tests, cost);
         let comparison = if counter.rises { Comparison::Lt } else { Comparison::Gt };
         if let Some(affords) = function.blocks[found.header].instructions.last_mut() {
@@ -141,7 +144,15 @@ impl Shape<'_> {
                 Some(&Op::Exact(integer)) if comparison != Comparison::Ne => integer,
                 _ => moving,
             };
-            Some(Test { block, stay, comparison, moving, rises: self.direction(function, counter, moving, 6)?, bound })
+            Some(Test {
+                counter: *counter,
+                block,
+                stay,
+                comparison,
+                moving,
+                rises: self.direction(function, counter, moving, 6)?,
+                bound,
+            })
         };
         self.found.blocks.iter().filter(|&&block| self.found.always_runs(cfg, block)).filter_map(test).collect()
     }
@@ -159,7 +170,7 @@ impl Shape<'_> {
         let mut prelude = Prelude {
             shape: self,
             counter,
-            first,
+            before,
             cursor: Cursor::new(function, before),
             give_up: Edge::new(done, &[first]),
         };
@@ -185,7 +196,8 @@ impl Shape<'_> {
 struct Prelude<'a, 'f> {
     shape: &'a Shape<'a>,
     counter: &'a Counter,
-    first: Value,
+    /// Its parameters are the counters' first values.
+    before: Block,
     cursor: Cursor<'f>,
     /// Allows no turn at all.
     give_up: Edge,
@@ -229,14 +241,18 @@ impl Prelude<'_, '_> {
     }
 
     /// What a moving value is in the first turn.
-    fn initial(&mut self, value: Value) -> Value {
+    fn initial(&mut self, counter: &Counter, value: Value) -> Value {
         let Some(mut op) = self.shape.definitions.get(value).filter(|_| !self.shape.is_invariant(value)).cloned()
         else {
-            return if value == self.counter.value { self.first } else { value };
+            return if value == counter.value {
+                self.cursor.function.blocks[self.before].parameters[counter.index]
+            } else {
+                value
+            };
         };
         let (ty, rises) =
-            (self.cursor.function.type_of(value), self.shape.direction(self.cursor.function, self.counter, value, 6));
-        op.for_each_operand_mut(|operand| *operand = self.initial(*operand));
+            (self.cursor.function.type_of(value), self.shape.direction(self.cursor.function, counter, value, 6));
+        op.for_each_operand_mut(|operand| *operand = self.initial(counter, *operand));
         if let (&Op::Convert(narrow), Type::I64, Some(rises)) = (&op, ty, rises) {
             self.keep_off_the_end(narrow, rises);
         }
@@ -245,7 +261,7 @@ impl Prelude<'_, '_> {
 
     /// `None` if the test only gets easier.
     fn distance_to(&mut self, test: &Test) -> Option<Value> {
-        let (start, mut bound) = (self.initial(test.moving), test.bound);
+        let (start, mut bound) = (self.initial(&test.counter, test.moving), test.bound);
         let ty = self.cursor.function.type_of(bound);
         if ty.is_float() {
             self.require(Comparison::Eq, bound, bound);

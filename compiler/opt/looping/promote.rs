@@ -57,8 +57,10 @@ fn choose(memory: &Memory<'_>, function: &Function, found: &Loop) -> Vec<Variabl
         let (own, mut touched) = (access(memory, function, instruction), memory.writes(function, &instruction.op));
         let Writes::Places(places) = &mut touched else { return Vec::new() };
         places.extend(own.map(|own| own.place));
-        if let Op::Copy { from, bytes, .. } = instruction.op {
-            places.push(memory.bytes(function, from, bytes));
+        match instruction.op {
+            Op::Copy { from, bytes, .. } => places.push(memory.bytes(function, from, bytes)),
+            Op::Call(_, ref arguments) => places.extend(memory.reach(function, arguments)),
+            _ => {}
         }
         variables
             .retain(|variable| own == Some(variable.access) || !memory.is_written(&variable.access.place, &touched));

@@ -10,7 +10,7 @@ use crate::ir::{Constant, Definitions, Function, Op, Program, Terminator, Value}
 use crate::opt::analysis::loops::{self, Loop};
 use crate::opt::edit::{copy_blocks, redirect};
 
-const MOST_TURNS: usize = 8;
+const MOST_TURNS: usize = 16;
 const LARGEST_RESULT: usize = 700;
 
 /// `is_busy` tells whether the function is called very often.

@@ -322,9 +322,12 @@ impl Scope<'_> {
             Op::Call(Callee::Function(callee), _) => self.survey.passages.contains_key(callee),
             Op::Call(..) if self.survey.clock_rate(op).is_some() => rules.may_read_clocks,
             Op::Call(Callee::Native(native), arguments) => {
-                let native = self.survey.program.natives[*native];
+                let (only_reads, native) =
+                    (self.survey.program.only_reads(*native), self.survey.program.natives[*native]);
                 let mut pointers = arguments.iter().filter(|&&argument| self.function.type_of(argument) == Type::Ptr);
-                self.survey.natives.is_harmless(native.name) || native.signature.pure && pointers.all(is_scratch)
+                only_reads
+                    || self.survey.natives.is_harmless(native.name)
+                    || native.signature.pure && pointers.all(is_scratch)
             }
             _ => true,
         }

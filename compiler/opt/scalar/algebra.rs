@@ -112,6 +112,10 @@ impl Numbering<'_> {
         if left == right {
             return Some(self.truth(matches!(comparison, Comparison::Eq | Comparison::Le | Comparison::Ge)));
         }
+        if comparison == Comparison::Eq && self.is_address(left) && self.is_address(right) {
+            // Equal constants are one value, and no object is empty.
+            return Some(self.truth(false));
+        }
         let number = self.function.integer_of(right)?;
         let is_equality = match comparison {
             Comparison::Eq => true,

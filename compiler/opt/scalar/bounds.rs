@@ -51,10 +51,24 @@ impl Rewriter<'_, '_> {
             Op::Unary(UnaryOp::Abs, value) if self.range(value).low >= 0 => Some(value),
             Op::Binary(op @ (BinaryOp::Div | BinaryOp::Rem), left, right) => self.divide(op, ty, left, right),
             Op::Convert(narrow) if ty == Type::I64 && self.cursor.function.type_of(narrow) == Type::I32 => {
-                let &Op::Convert(wide) = self.ranges.definitions.get(narrow)? else { return None };
-                let fits =
-                    self.cursor.function.type_of(wide) == ty && self.range(wide).is_within(Interval::of(Type::I32));
-                fits.then_some(wide)
+                self.widen(narrow)
+            }
+            _ => None,
+        }
+    }
+
+    /// An `I32` as an `I64`. A constant that was added can then go into the offset of an access.
+    fn widen(&mut self, narrow: Value) -> Option<Value> {
+        let fits = |range: Interval| range.is_within(Interval::of(Type::I32));
+        match *self.ranges.definitions.get(narrow)? {
+            Op::Convert(wide) => {
+                (self.cursor.function.type_of(wide) == Type::I64 && fits(self.range(wide))).then_some(wide)
+            }
+            Op::Binary(BinaryOp::Add, start, step) => {
+                let sum = self.range(start).binary(BinaryOp::Add, self.range(step), Type::I32);
+                let step = self.cursor.function.integer_of(step).filter(|_| fits(sum))?;
+                let wide = self.cursor.convert(start, Type::I64);
+                Some(self.cursor.binary_with(BinaryOp::Add, wide, step))
             }
             _ => None,
         }

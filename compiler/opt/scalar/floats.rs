@@ -64,6 +64,10 @@ impl Numbering<'_> {
     pub(super) fn float_comparison(&mut self, comparison: Comparison, left: Value, right: Value) -> Option<Value> {
         match (self.exact(left), self.exact(right), self.function.float_of(right)) {
             (Some(left), Some(right), _) => Some(self.compare(comparison, left, right)),
+            // The test that a float is whole, made on one that is.
+            (None, Some(integer), _) if self.definition(left) == Some(Op::Convert(integer)) => {
+                Some(self.compare(comparison, integer, integer))
+            }
             (Some(left), _, Some(number)) if !number.is_nan() => Some(match comparison {
                 Comparison::Eq | Comparison::Ne if number != number.trunc() => self.truth(comparison == Comparison::Ne),
                 Comparison::Lt | Comparison::Ge => self.compare_with(comparison, left, number.ceil() as i64),
@@ -89,7 +93,6 @@ impl Numbering<'_> {
             (Op::Exact(integer), Type::F64) => Some(self.emit(to, Op::Exact(integer))),
             (Op::Exact(integer), Type::I32) => Some(self.saturated(integer)),
             (Op::Exact(integer), _) => Some(self.convert(integer, to)),
-            (Op::Unary(UnaryOp::Trunc, inner), Type::I32 | Type::I64) => Some(self.convert(inner, to)),
             // Rounding twice is harmless when the first result has more than twice the digits.
             (Op::Binary(op, left, right), Type::F32) if from == Type::F64 => {
                 let (left, right) = (self.narrowed(left)?, self.narrowed(right)?);

@@ -5,8 +5,10 @@
 //! fails hands over to the function's fallback. Range analysis then proves most guards needless.
 
 mod rewrite;
+mod variants;
 mod web;
 
+pub use self::variants::Variants;
 use super::fallback::Fallback;
 use crate::ir::{Block, Function, FunctionId, Program, Type, Value};
 
@@ -27,8 +29,9 @@ pub fn speculate(
     function: &mut Function,
     busy: &[Block],
     is_recursive: bool,
+    variants: &Variants,
     fallback: FunctionId,
 ) -> Option<Fallback> {
-    let web = web::find(program, function, busy, is_recursive);
+    let web = web::find(program, function, busy, is_recursive, variants);
     (!web.is_empty()).then(|| rewrite::run(function, &web, fallback))
 }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
-use super::whole_constant;
+use super::{Variants, whole_constant};
 use crate::ir::cfg::Cfg;
 use crate::ir::{BinaryOp, Block, Callee, Definitions, Function, Instruction, Op, Program, UnaryOp, Value};
 use crate::opt::analysis::loops::{self, Loop};
@@ -27,7 +27,7 @@ struct Survey<'a> {
     is_fraction: SecondaryMap<Value, bool>,
 }
 
-pub fn find(program: &Program, function: &Function, busy: &[Block], is_recursive: bool) -> Web {
+pub fn find(program: &Program, function: &Function, busy: &[Block], is_recursive: bool, variants: &Variants) -> Web {
     let mut survey = Survey::new(program, function);
     let mut loops = loops::find(function, &Cfg::new(function));
     loops.retain(|found| busy.contains(&found.header));
@@ -36,6 +36,7 @@ pub fn find(program: &Program, function: &Function, busy: &[Block], is_recursive
 
     let mut seeds: Vec<Value> =
         repeated.iter().filter_map(|instruction| survey.wanted_as_integer(instruction)).collect();
+    seeds.extend(repeated.iter().flat_map(|instruction| variants.wanted(&instruction.op)));
     loops.iter().for_each(|found| survey.add_counters(found, &mut seeds));
     // A rounded quotient is as likely to sort a measurement into a class, so its operands must be known to be whole.
     let is_doubtful = survey.doubtful(&survey.closure(seeds.clone()));

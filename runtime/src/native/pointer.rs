@@ -65,6 +65,7 @@ impl Address {
     }
 
     /// Copies bytes here. The two ranges may overlap.
+    #[inline]
     pub fn copy_from(self, source: Self, bytes: usize) {
         // SAFETY: the module's contract covers both ranges.
         unsafe { std::ptr::copy(source.pointer::<u8>(), self.pointer(), bytes) }

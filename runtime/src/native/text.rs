@@ -3,6 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
+use super::{Address, Ref};
+
 /// What the bytes of a program's strings mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum TextEncoding {
@@ -75,6 +77,37 @@ impl<const N: usize> Text<N> {
             self.length = (end as u32).to_ne_bytes();
         }
         end <= N
+    }
+}
+
+/// These work on the text where it lies. A copy of bytes that were just written one by one makes the processor wait.
+impl<const N: usize> Ref<Text<N>> {
+    #[inline]
+    pub fn length(self) -> usize {
+        (self.address().get::<u32>() as usize).min(N)
+    }
+
+    fn bytes(self) -> Address {
+        self.address().offset(size_of::<u32>())
+    }
+
+    /// As [`Text::push`]. The two may be the same text.
+    #[inline]
+    pub fn push(self, tail: Self) -> bool {
+        let (start, more) = (self.length(), tail.length());
+        if start + more <= N {
+            self.bytes().offset(start).copy_from(tail.bytes(), more);
+            self.address().set((start + more) as u32);
+        }
+        start + more <= N
+    }
+
+    /// Sets it to as many of the bytes as fit.
+    #[inline]
+    pub fn set_bytes(self, bytes: &[u8]) {
+        self.set(Text::EMPTY);
+        self.bytes().array(N).copy_from(bytes);
+        self.address().set(bytes.len().min(N) as u32);
     }
 }
 

@@ -57,6 +57,7 @@ struct Lowerer<'a, 't, 'p> {
 
 pub fn project(project: &Project) -> ir::Program {
     let mut program = ir::Program::new(Dialect::Baps, STATEMENT_TIME);
+    program.shortcuts = ir::Shortcuts { bodies: &[("same_text", ir::shortcuts::same_text)], readers: &["same_text"] };
     program.image.name = project.programs[0].name.clone();
     let is_western = |page| matches!(page, CodePage::Dos437 | CodePage::Dos850) || page == CodePage::WESTERN;
     let is_wide = project.has_wide_text || !project.code_page.is_none_or(is_western);

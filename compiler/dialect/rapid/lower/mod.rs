@@ -15,6 +15,7 @@ mod handler;
 mod native;
 mod operator;
 mod routine;
+mod shortcuts;
 mod statement;
 mod table;
 mod task;
@@ -87,6 +88,7 @@ pub fn every_routine(mut model: Model, sources: &Sources) -> Program {
 
 fn begin(model: &mut Model) -> (Program, GlobalId) {
     let mut program = Program::new(Dialect::Rapid, STATEMENT_TIME);
+    program.shortcuts = shortcuts::SHORTCUTS;
     program.image.encoding = model.encoding;
     program.image.signals = std::mem::take(&mut model.signals);
     let initial = std::mem::take(&mut model.constants);

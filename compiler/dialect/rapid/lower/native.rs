@@ -33,6 +33,14 @@ impl Lowering<'_, '_> {
                 "truncate" => self.b.unary(UnaryOp::Trunc, arguments[0]),
                 "widen" | "narrow" => arguments[0],
                 "str_len" => self.b.load(Type::I32, arguments[0], 0),
+                "fail_with" => {
+                    let failing = self.b.cold_block(&[]);
+                    self.b.fall_into(failing);
+                    let (native, arguments) = self.adapt("fail_with", arguments);
+                    self.b.call_native(native, &arguments);
+                    self.b.unreachable();
+                    return None;
+                }
                 name => {
                     let (native, arguments) = self.adapt(name, arguments);
                     self.b.call_native(native, &arguments)?

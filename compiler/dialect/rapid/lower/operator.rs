@@ -1,7 +1,7 @@
 //! Operators (3.11).
 
 use super::routine::Lowering;
-use crate::dialect::rapid::model::{Expression, Operator, Step, largest_integer, product_terms};
+use crate::dialect::rapid::model::{Expression, ExpressionKind, Operator, Step, largest_integer, product_terms};
 use crate::dialect::rapid::types::{Kind, TypeId};
 use crate::ir::{BinaryOp, Comparison, Type, UnaryOp, Value};
 
@@ -49,6 +49,18 @@ impl Lowering<'_, '_> {
             self.b.native("append_string", &[joined, tail]);
         }
         joined
+    }
+
+    /// The `tail` of `text := text + tail`, which needs no copies.
+    pub(super) fn appended_to<'e>(&self, target: &Expression, value: &'e Expression) -> Option<&'e Expression> {
+        let ExpressionKind::Chain(first, steps) = &value.kind else { return None };
+        let [Step { result: TypeId::STRING, operand: tail, .. }] = &steps[..] else { return None };
+        let is_same = match (&target.kind, &first.kind) {
+            (ExpressionKind::Data(a), ExpressionKind::Data(b)) => a == b && self.columns.is_empty(),
+            (ExpressionKind::Local(a), ExpressionKind::Local(b)) => a == b,
+            _ => false,
+        };
+        (is_same && !self.may_write(tail)).then_some(tail)
     }
 
     fn arithmetic(&mut self, operator: Operator, left: Value, right: Value, ty: TypeId) -> Value {

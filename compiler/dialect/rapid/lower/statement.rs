@@ -122,7 +122,13 @@ impl Lowering<'_, '_> {
     }
 
     fn assign(&mut self, target: &Expression, value: &Expression) {
-        let (address, computed) = (self.address(target), self.value(value));
+        let address = self.address(target);
+        if let Some(tail) = self.appended_to(target, value) {
+            let tail = self.value(tail);
+            self.b.native("append_string", &[address, tail]);
+            return self.note_assignment(target);
+        }
+        let computed = self.value(value);
         let types = &self.model.types;
         if types.is_conformant(target.ty) || types.is_conformant(value.ty) {
             let dimensions = self.common_dimensions(target, value);
@@ -131,6 +137,10 @@ impl Lowering<'_, '_> {
         } else {
             self.put(address, computed, target.ty);
         }
+        self.note_assignment(target);
+    }
+
+    fn note_assignment(&mut self, target: &Expression) {
         if self.unit.facts.watches_persistents {
             let is_persistent = self.is_persistent(target);
             self.has_effect |= self.b.function().integer_of(is_persistent) != Some(0);

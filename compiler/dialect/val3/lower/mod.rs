@@ -11,6 +11,7 @@ mod instruction;
 mod place;
 mod plan;
 mod routine;
+mod shortcuts;
 mod statement;
 mod table;
 mod task;
@@ -47,6 +48,7 @@ pub fn lower(workspace: &Workspace, mut checked: Checked, start: ProgramId, setu
     let stop = checked.program_named(project, "stop").filter(|&stop| stop != start);
     let plan = Plan::new(workspace, &checked, &[start].into_iter().chain(stop).collect::<Vec<_>>());
     let mut program = Program::new(Dialect::Val3, LINE_TIME);
+    program.shortcuts = shortcuts::SHORTCUTS;
     program.image.encoding = TextEncoding::Utf8;
     program.image.name.clone_from(&workspace.projects[project].name);
     let data = Data::lay_out(workspace, &mut checked, &plan, &mut program);

@@ -154,6 +154,14 @@ impl Routine<'_, '_> {
 
     pub fn action(&mut self, action: &Action) {
         match action {
+            // Straight into the variable, so that `sText=sText+sMore` needs no copies.
+            Action::Assign { targets, value: Expr { kind: ExprKind::Chain(first, rest), ty: Type::String, .. } }
+                if let ([target], [(_, second)]) = (&targets[..], &rest[..])
+                    && target.ty == Type::String =>
+            {
+                let arguments = [self.expression(first), self.expression(second), self.address(target)];
+                self.b.native("concatenate", &arguments);
+            }
             Action::Assign { targets, value } => {
                 let result = self.expression(value);
                 targets.iter().rev().for_each(|target| self.assign(target, value, result));

@@ -60,7 +60,6 @@ pub static FIRMWARE: Firmware = Firmware {
             "process_condition",
             "await_arrival",
             "end_sequence",
-            "same_text",
         ],
         clocks: &[("system_counter", 1e3)],
         ..PollingNatives::NONE

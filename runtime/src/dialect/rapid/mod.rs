@@ -66,7 +66,6 @@ pub static FIRMWARE: Firmware = Firmware {
             "set_group",
             "begin_limited_wait",
             "wait_for_truth",
-            "is_same_string",
             "is_same_data",
         ],
         clocks: &[("clk_read", 1.0)],

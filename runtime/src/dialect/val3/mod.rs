@@ -97,7 +97,6 @@ pub static FIRMWARE: Firmware = Firmware {
             "is_empty",
             "is_settled",
             "task_status",
-            "strings_equal",
         ],
         clocks: &[("clock", 1.0)],
         grid: task::wait::IDLE_ROUND,

@@ -14,6 +14,7 @@ pub(super) const NATIVES: &[Native] = crate::natives![
     to_num,
     chr,
     asc,
+    encoded_character,
     left,
     right,
     mid,
@@ -67,7 +68,13 @@ fn unpack_text(packed: Ref<u8>, result: Ref<Str>) {
 }
 
 fn concatenate(first: Ref<Str>, second: Ref<Str>, result: Ref<Str>) {
-    result.set(join([first.get().as_bytes(), second.get().as_bytes()]));
+    if result.address() == second.address() || first.length() + second.length() > STRING_BYTES {
+        return result.set(join([first.get().as_bytes(), second.get().as_bytes()]));
+    }
+    if result.address() != first.address() {
+        result.set(first.get());
+    }
+    result.push(second);
 }
 
 fn strings_equal(first: Ref<Str>, second: Ref<Str>) -> bool {
@@ -144,6 +151,13 @@ fn asc(source: Ref<Str>, position: f64) -> f64 {
     }
 }
 
+/// For the compiler's shortcut of `mid`: the character's bytes in the low half, and their number in the high one.
+fn encoded_character(source: Ref<Str>, position: i64) -> i64 {
+    let source = source.get();
+    let character = split(split(source.as_bytes(), position as usize).1, 1).0.iter().take(4);
+    (character.len() as i64) << 32 | character.rfold(0, |bits, &byte| bits << 8 | i64::from(byte))
+}
+
 fn left(source: Ref<Str>, size: f64, result: Ref<Str>) -> Result<(), Fault> {
     mid(source, size, 0.0, result)
 }
@@ -151,14 +165,14 @@ fn left(source: Ref<Str>, size: f64, result: Ref<Str>) -> Result<(), Fault> {
 fn right(source: Ref<Str>, size: f64, result: Ref<Str>) -> Result<(), Fault> {
     let source = source.get();
     let dropped = characters(source.as_bytes()).saturating_sub(not_negative(size, "size")?);
-    result.set(join([split(source.as_bytes(), dropped).1]));
+    result.set_bytes(split(source.as_bytes(), dropped).1);
     Ok(())
 }
 
 fn mid(source: Ref<Str>, size: f64, position: f64, result: Ref<Str>) -> Result<(), Fault> {
     let source = source.get();
     let rest = split(source.as_bytes(), not_negative(position, "position")?).1;
-    result.set(join([split(rest, not_negative(size, "size")?).0]));
+    result.set_bytes(split(rest, not_negative(size, "size")?).0);
     Ok(())
 }
 

@@ -34,8 +34,7 @@ pub const NATIVES: &[Native] = crate::natives![
 type Failure = Result<(), Fault>;
 
 fn append_string(string: Ref<Str>, tail: Ref<Str>) -> Result<(), Fault> {
-    let tail = tail.get();
-    string.update(|string| if string.push(tail.as_bytes()) { Ok(()) } else { Err(too_long(string.len() + tail.len())) })
+    if string.push(tail) { Ok(()) } else { Err(too_long(string.length() + tail.length())) }
 }
 
 fn is_same_string(a: Ref<Str>, b: Ref<Str>) -> bool {

@@ -50,7 +50,12 @@ pub(super) fn pos(vector: DVec3) -> Pos {
 #[inline]
 fn rotation([w, x, y, z]: Orient) -> Result<DQuat, Fault> {
     let rotation = DQuat::from_xyzw(x.into(), y.into(), z.into(), w.into());
-    let length = rotation.length();
+    // So near to 1, one step of Newton's method is exact to twelve digits, and saves a root and a division.
+    let square = rotation.length_squared();
+    if (square - 1.0).abs() < 1e-6 {
+        return Ok(rotation * (1.5 - 0.5 * square));
+    }
+    let length = square.sqrt();
     if (length - 1.0).abs() <= LENGTH_TOLERANCE { Ok(rotation / length) } else { Err(not_a_rotation(length)) }
 }
 

@@ -49,7 +49,7 @@ fn str_part(text: Ref<Str>, position: f32, length: f32, result: Ref<Str>) -> Res
     let rest = &text.as_bytes()[index(&text, position)?..];
     let length = within("Len", length, 0..=LONGEST_STRING as i64)? as usize;
     let part = rest.get(..length).ok_or_else(|| outside(&text, position + length as f32 - 1.0))?;
-    result.set(Str::truncated(part));
+    result.set_bytes(part);
     Ok(())
 }
 
