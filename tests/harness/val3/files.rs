@@ -3,6 +3,7 @@
 use std::fs;
 
 use super::{Application, FIRST_LINE, global, run};
+use crate::taktc::{execute, taktc};
 
 pub fn trials() -> Vec<libtest_mimic::Trial> {
     crate::trials![
@@ -11,6 +12,7 @@ pub fn trials() -> Vec<libtest_mimic::Trial> {
         names_may_have_any_letter_case,
         saved_data_is_there_in_the_next_run,
         no_path_leaves_the_home,
+        a_library_beside_the_users_own_files_does_not_open_them,
     ]
 }
 
@@ -81,4 +83,16 @@ fn no_path_leaves_the_home() {
     let output = Application::new(code).data(&global("string", "s", &[""])).run_in(disk.path(), &["--home", "Main"]);
     assert_eq!(output.stdout, "21\n21\n-1\n-1\nfalse\n");
     assert_eq!([disk.path(), &disk.path().join("Other")].map(|it| fs::read_dir(it).unwrap().count()), [2, 3]);
+}
+
+fn a_library_beside_the_users_own_files_does_not_open_them() {
+    let disk = tempfile::tempdir().unwrap();
+    fs::write(disk.path().join("diary.txt"), "").unwrap();
+    Application::new("").write(disk.path(), "Lib");
+    let code = "? $fileExists(\"diary.txt\")\n? $fileExists(\"Lib/start.pgx\")\n? lib:libLoad(\"Lib\")";
+    let application = Application::new(code).uses(r#"<Libraries><Library alias="lib" path="Lib" /></Libraries>"#);
+    assert_eq!(application.run_in(disk.path(), &[]).stdout, "true\ntrue\n0\n");
+    let mut as_user = taktc();
+    as_user.args(["run", "Main"]).current_dir(&disk).env("HOME", disk.path()).env("USERPROFILE", disk.path());
+    assert_eq!(execute(&mut as_user, "").stdout, "false\ntrue\n0\n");
 }

@@ -83,6 +83,8 @@ impl Data {
         let faulty = candidates.filter(|&library| plan.modules[library].is_none());
         data.catalogue.faulty = faulty.map(|library| location(&workspace.projects[library], &home)).collect();
         data.catalogue.disk = inside(application.disk_root(), &home);
+        let user = std::env::home_dir().and_then(|folder| folder.canonicalize().ok());
+        data.catalogue.is_home_shared = user.is_some_and(|user| user.starts_with(&home));
         program.image.home = home;
         data
     }

@@ -40,6 +40,8 @@ pub struct Catalogue {
     pub callbacks: Vec<Callback>,
     /// The folder of the home that `Disk://` stands for.
     pub disk: String,
+    /// Whether the home holds all of the user's files, of which only the modules' folders are the application's.
+    pub is_home_shared: bool,
     /// The libraries that `libLoad` may name but that have errors.
     pub faulty: Vec<Location>,
     pub sockets: BTreeMap<String, SocketSetup>,

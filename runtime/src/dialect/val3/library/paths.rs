@@ -5,7 +5,7 @@
 use super::{catalogue, instance_of};
 use crate::controller::Controller;
 use crate::data::same_name;
-use crate::dialect::val3::catalogue::{Location, ModuleId};
+use crate::dialect::val3::catalogue::{Catalogue, Location, Module, ModuleId};
 use crate::dialect::val3::disk::path::{self, ControllerPath};
 
 /// Joins two paths and takes `.` and `..` out. `None` if that leads out of the home.
@@ -36,7 +36,7 @@ fn lone_application(controller: &Controller) -> Option<&Location> {
 }
 
 /// The name in the home of a path that the project in `folder` gives.
-pub fn from_folder(controller: &Controller, folder: &str, text: &str) -> Option<String> {
+fn from_folder(controller: &Controller, folder: &str, text: &str) -> Option<String> {
     let on_disk = |path| {
         let inside = lone_application(controller).and_then(|application| after(path, &application.name));
         join(&catalogue(controller).disk, inside.unwrap_or(path))
@@ -54,7 +54,15 @@ pub fn from_folder(controller: &Controller, folder: &str, text: &str) -> Option<
 }
 
 pub fn resolve(controller: &Controller, owner: ModuleId, text: &str) -> Option<String> {
-    from_folder(controller, instance_of(controller, owner).map_or("", |instance| &instance.location.folder), text)
+    let folder = instance_of(controller, owner).map_or("", |instance| &instance.location.folder);
+    from_folder(controller, folder, text).filter(|name| !is_foreign(controller, name))
+}
+
+/// A project chooses where `Disk://` is by how it names its libraries, and must not open the user's own files so.
+fn is_foreign(controller: &Controller, name: &str) -> bool {
+    let Catalogue { is_home_shared, modules, .. } = &**catalogue(controller);
+    let is_inside = |module: &Module| path::parts(&module.location.folder).try_fold(name, after).is_some();
+    *is_home_shared && controller.options.home.is_none() && !modules.iter().any(is_inside)
 }
 
 /// The project that a path names, with or without its file.

@@ -261,6 +261,10 @@ fn is_empty(controller: &mut Controller) -> bool {
     controller.arm(ARM).is_idle() && !alter::has_deferred(controller)
 }
 
+pub(super) fn has_moves_left(controller: &mut Controller) -> bool {
+    !controller.arms().is_empty() && !controller.arm(ARM).is_idle()
+}
+
 fn get_move_id(controller: &mut Controller) -> Result<f64, Fault> {
     let (is_empty, reached) = (is_empty(controller), controller.arm(ARM).progress().0);
     let Motion { ids, next_id, .. } = motion(controller);

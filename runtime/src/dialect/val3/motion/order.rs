@@ -99,7 +99,7 @@ impl Order {
         };
         let order = shape.map(|shape| Move { frames, speed, acceleration, end, payload_kg, ..Move::new(shape) });
         let queued = order.and_then(|order| match controller.queue_move(ARM, &order) {
-            Err(error @ MotionError::Singularity { .. }) => {
+            Err(error @ (MotionError::Singularity { .. } | MotionError::Configuration { .. })) => {
                 let turned = wrist_turned_for(controller, &order).ok_or(error)?;
                 controller.queue_move(ARM, &Move { shape: Shape::Joint(turned), end: End::Stop, ..order.clone() })?;
                 controller.queue_move(ARM, &order)

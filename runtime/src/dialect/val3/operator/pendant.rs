@@ -197,14 +197,18 @@ fn poll_keys(controller: &mut Controller) {
     let now = controller.now();
     let screen = controller.part::<Screen>();
     screen.held.take_if(|&mut (_, until)| until <= now);
-    if screen.has_input_ended {
+    if screen.has_input_ended && screen.held.is_none() && screen.unread.is_none() {
         return;
     }
-    if screen.held.is_none() && *screen.asking_since.get_or_insert(now) + KEY_TIME <= now {
+    if screen.held.is_none() && !screen.has_input_ended && *screen.asking_since.get_or_insert(now) + KEY_TIME <= now {
         let key = read_line(controller).map(|line| key_of(&line));
         let screen = controller.part::<Screen>();
         (screen.held, screen.unread, screen.asking_since) = (key.map(|key| (key, now + KEY_TIME)), key, None);
+        if key.is_none() {
+            controller.note("the program asks for keys, and there are no more on standard input");
+        }
     }
+    controller.note_drift();
     controller.read_clock();
 }
 

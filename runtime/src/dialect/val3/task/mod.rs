@@ -92,6 +92,10 @@ pub(super) fn ended(controller: &mut Controller, id: TaskId) {
         return;
     }
     let Some(entry) = library::catalogue(controller).stop else { return };
+    if super::motion::has_moves_left(controller) {
+        let text = "`stop` runs while the arm has moves left, since no task ends with `waitEndMove()`".into();
+        controller.add_note(Note { site: SiteId::NONE, text, assumed_inputs: Vec::new() });
+    }
     let plan = TaskPlan::new(format!("~{}", controller.image.name), entry);
     if let Some(id) = controller.spawn(TaskPlan { turn: APPLICATION_PRIORITY, failure_ends_run: false, ..plan }) {
         enrol(controller, id, ModuleId::APPLICATION, Vec::new());
