@@ -12,7 +12,7 @@ use crate::measure::{self, Measurement};
 pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 #[derive(clap::Parser)]
-#[command(bin_name = "cargo bench --", about = "Compares taktc with gcc, LuaJIT and tcc")]
+#[command(bin_name = "cargo bench --", about = "Compares taktc with gcc, LuaJIT, tcc and SPIN")]
 pub struct Bench {
     /// Only the cases whose names contain one of these, such as `kernels`, `kernels/val3` or `path`
     filters: Vec<String>,

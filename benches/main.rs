@@ -7,6 +7,7 @@ mod kernels;
 mod measure;
 mod paths;
 mod polling;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -21,6 +22,7 @@ const COMPARISONS: &[(&str, Comparison)] = &[
     ("endless", paths::endless),
     ("start", paths::start_up),
     ("polling", polling::compare),
+    ("verify", verify::compare),
 ];
 
 fn main() -> ExitCode {

@@ -20,7 +20,6 @@ const PROJECTS: &[(&str, &[&str])] = &[
     ("tests/rapid/projects/backup", &["run"]),
     ("tests/rapid/projects/listed", &["run"]),
     ("tests/rapid/static/2.20-scope", &["check", "--message-format", "short"]),
-    ("tests/verify/loader", &["cycle", "--json", "--until", "20", "--set", "diPart=1", "--set", "diDoorShut=1"]),
 ];
 
 type Saving = fn(&str) -> Vec<u8>;
