@@ -41,7 +41,11 @@ pub struct Process {
 enum Condition {
     Idle,
     Running(TaskId),
-    Failed(i32),
+    /// `is_known` once a program has asked for the code.
+    Failed {
+        code: i32,
+        is_known: bool,
+    },
 }
 
 #[derive(Clone, Default, Hash)]
@@ -94,6 +98,7 @@ fn start_process(controller: &mut Controller, program: ProgramId, priority: i32)
         controller.note(format!("START does nothing, as {} is running", plan.name));
         return Ok(());
     }
+    acknowledge_failure(controller, program);
     // The lowest priority gets a tenth as many statements in its turn as the highest.
     let rank = priority.abs_diff(*PRIORITIES.start());
     let task = spawn(controller, TaskPlan { turn: plan.turn - rank * 9 / 5, ..plan }, rank, None)?;
@@ -110,6 +115,7 @@ fn kill_process(controller: &mut Controller, root: TaskId) {
 }
 
 fn stop_process(controller: &mut Controller, program: ProgramId) -> Result<(), Fault> {
+    acknowledge_failure(controller, program);
     if let Condition::Running(root) = std::mem::replace(condition(controller, program), Condition::Idle) {
         kill_process(controller, root);
     }
@@ -117,10 +123,23 @@ fn stop_process(controller: &mut Controller, program: ProgramId) -> Result<(), F
 }
 
 fn process_condition(controller: &mut Controller, program: ProgramId) -> i32 {
-    match *condition(controller, program) {
+    match condition(controller, program) {
         Condition::Idle => -1,
         Condition::Running(_) => 0,
-        Condition::Failed(code) => code,
+        Condition::Failed { code, is_known } => {
+            *is_known = true;
+            *code
+        }
+    }
+}
+
+/// A program that has read a process's error, and then stops or restarts it, has handled that error.
+fn acknowledge_failure(controller: &mut Controller, program: ProgramId) {
+    if let Condition::Failed { is_known: true, .. } = condition(controller, program)
+        && let Some(plan) = setup(controller).task_plan(program)
+    {
+        let is_its_own = |task: &str| task.split('/').next() == Some(&plan.name);
+        controller.state.failures.retain(|failure| !is_its_own(&failure.task));
     }
 }
 
@@ -192,7 +211,8 @@ pub fn task_ended(controller: &mut Controller, task: TaskId) {
     let mut programs = controller.part::<Processes>().programs.iter_mut();
     let condition = programs.find(|condition| **condition == Condition::Running(root));
     if let Some(condition) = condition.filter(|_| task == root || fault.is_some()) {
-        *condition = fault.as_ref().map_or(Condition::Idle, |fault| Condition::Failed(fault.code));
+        *condition =
+            fault.as_ref().map_or(Condition::Idle, |fault| Condition::Failed { code: fault.code, is_known: false });
     }
     if let Some(fault) = fault {
         kill_process(controller, root);

@@ -1,0 +1,5 @@
+PROGRAM faulty
+REAL: speed
+BEGIN
+V = speed
+PROGRAM_END
