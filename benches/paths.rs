@@ -63,7 +63,7 @@ fn write(bench: &Bench, language: Language, moves: usize) -> Outcome<(PathBuf, f
         let angle = index as f64 / MOVES_PER_TURN * std::f64::consts::TAU;
         // At a million moves it is 200 mm high. Its wall winds, so that no turn is like another.
         let radius = 50.0 + 4.0 * (angle * 5.01).sin();
-        let (x, y, z) = (380.0 + radius * angle.cos(), radius * angle.sin(), 150.0 + index as f64 * 2e-4);
+        let (x, y, z) = (380.0 + radius * angle.cos(), radius * angle.sin(), 100.0 + index as f64 * 2e-4);
         let place = format!("{x:.3},{y:.3},{z:.3}");
         match language {
             Language::Rapid | Language::EndlessRapid => {

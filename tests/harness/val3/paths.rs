@@ -10,6 +10,7 @@ pub fn trials() -> Vec<libtest_mimic::Trial> {
         each_shape_of_a_path_takes_the_same_time,
         a_path_in_many_libraries_takes_it_too,
         an_error_has_its_own_line_and_the_path_can_be_resumed,
+        offsets_from_a_point_help_to_choose_the_robot,
     ]
 }
 
@@ -111,4 +112,13 @@ fn an_error_has_its_own_line_and_the_path_can_be_resumed() {
     let output = application.run(ROBOT);
     assert_eq!((output.exit, &*output.stdout), (Some(0), &*format!("532\n{}\n", MOVES - 1)), "{output:?}");
     assert!(output.stderr.contains(&format!("path.pgx:{}:1", FIRST_LINE + 1234)), "{output:?}");
+}
+
+fn offsets_from_a_point_help_to_choose_the_robot() {
+    let near = global("pointRx", "p", &[r#"x="250" z="100" ry="180" fatherId="world[0]""#]);
+    for moves in [1, MOVES] {
+        let output = path(&"movel(appro(p,{-250,0,0,0,0,0}),flange,m)\n".repeat(moves)).data(&near).run(&[]);
+        assert_eq!(output.exit, Some(0), "{}", output.stderr);
+        assert!(output.stderr.contains("the robot is tx2-60"), "{}", output.stderr);
+    }
 }

@@ -1,5 +1,6 @@
 //! A generated path as data: one loop over its rows, with the code of each form of line once.
 
+use taktc_runtime::dialect::val3::catalogue::LiteralTarget;
 use taktc_runtime::dialect::val3::types::Type;
 use taktc_runtime::dialect::val3::values::Trsf;
 
@@ -97,31 +98,47 @@ impl Routine<'_, '_> {
             Action::Assign { value: Expr { kind: ExprKind::Instruction(call), .. }, .. } => call,
             _ => return,
         };
-        let (checked, data) = (self.application.checked, &mut self.application.data);
-        let hints = &mut data.catalogue.arm;
         for argument in call.arguments.iter().filter(|_| call.instruction.name.starts_with("move")) {
-            match argument {
-                Argument::Value(point @ Expr { ty: Type::Point, .. }) if hints.literal_targets.len() < MOST_TARGETS => {
-                    hints.literal_targets.extend(
-                        constant_bytes(point, row)
-                            .map(|bytes| bytemuck::pod_read_unaligned::<Trsf>(&bytes[..size_of::<Trsf>()])),
-                    );
+            let Argument::Value(value) = argument else { continue };
+            match value.ty {
+                Type::Point if self.application.data.catalogue.arm.literal_targets.len() < MOST_TARGETS => {
+                    let target = self.literal_target(value, row);
+                    self.application.data.catalogue.arm.literal_targets.extend(target);
                 }
-                Argument::Value(Expr { ty: Type::Tool, kind: ExprKind::Read(tool) })
-                    if checked.variables[tool.variable].role != Role::System =>
-                {
-                    if let (Position::Global { symbol, .. }, 1) = (data.positions[tool.variable], tool.steps.len()) {
-                        hints.tool.get_or_insert(symbol);
-                    }
-                }
-                &Argument::Value(Expr { ty: Type::Tool, kind: ExprKind::Target(column) }) => {
-                    let tool = checked.modules[self.project].globals[row[column as usize] as usize];
-                    if let Position::Global { symbol, .. } = data.positions[tool] {
-                        hints.tool.get_or_insert(symbol);
-                    }
+                Type::Tool => {
+                    let tool = self.global_symbol(value, row);
+                    let hints = &mut self.application.data.catalogue.arm;
+                    hints.tool = hints.tool.or(tool);
                 }
                 _ => {}
             }
+        }
+    }
+
+    /// A point that is written out, or `appro` of a global point and an offset that is.
+    fn literal_target(&self, point: &Expr, row: &[f64]) -> Option<LiteralTarget> {
+        let trsf =
+            |value| Some(bytemuck::pod_read_unaligned::<Trsf>(&constant_bytes(value, row)?[..size_of::<Trsf>()]));
+        if let ExprKind::Instruction(call) = &point.kind
+            && call.instruction.name == "appro"
+            && let [Argument::Value(base), Argument::Value(offset)] = &call.arguments[..]
+        {
+            return Some(LiteralTarget { base: Some(self.global_symbol(base, row)?), trsf: trsf(offset)? });
+        }
+        Some(LiteralTarget { base: None, trsf: trsf(point)? })
+    }
+
+    /// Of the application's own global, if the value is one of its elements.
+    fn global_symbol(&self, value: &Expr, row: &[f64]) -> Option<u32> {
+        let checked = self.application.checked;
+        let variable = match &value.kind {
+            ExprKind::Read(place) if place.steps.len() == 1 => place.variable,
+            &ExprKind::Target(column) => checked.modules[self.project].globals[row[column as usize] as usize],
+            _ => return None,
+        };
+        match self.application.data.positions[variable] {
+            Position::Global { symbol, .. } if checked.variables[variable].role != Role::System => Some(symbol),
+            _ => None,
         }
     }
 }

@@ -86,7 +86,14 @@ pub struct ArmHints {
     /// The symbol of a tool that moves name.
     pub tool: Option<u32>,
     /// Some of the targets that are written out in the code.
-    pub literal_targets: Vec<Trsf>,
+    pub literal_targets: Vec<LiteralTarget>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct LiteralTarget {
+    /// The symbol of the point that it is measured from, if not from the world.
+    pub base: Option<u32>,
+    pub trsf: Trsf,
 }
 
 /// Where a project lies in the home.

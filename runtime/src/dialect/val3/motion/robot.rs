@@ -48,13 +48,20 @@ fn shipped_model(arm_type: &str) -> Option<String> {
 /// The positions that were taught, and those in the code.
 fn goals(controller: &Controller, hints: &ArmHints) -> Vec<Goal> {
     let catalogue = library::catalogue(controller);
-    let mut globals = catalogue.modules.iter().flat_map(|module| &module.globals);
-    let tool = globals.find(|global| Some(global.1) == hints.tool).and_then(|(global, symbol)| {
-        let container = Container::of(global, library::symbol_address(controller, *symbol));
-        position::tool_pose(controller, &container.array()?.0.get()).ok()
-    });
+    let first_element = |wanted: u32| {
+        let mut globals = catalogue.modules.iter().flat_map(|module| &module.globals);
+        let (global, symbol) = globals.find(|global| global.1 == wanted)?;
+        Some(Container::of(global, library::symbol_address(controller, *symbol)).array()?.0)
+    };
+    let tool = hints.tool.and_then(|tool| position::tool_pose(controller, &first_element(tool)?.get()).ok());
     let to_flange = tool.unwrap_or(Pose::IDENTITY).inverse();
-    let literal = hints.literal_targets.iter().map(|trsf| position::scaled(trsf.pose(), super::unit_mm(controller)));
+    let literal = hints.literal_targets.iter().filter_map(|target| {
+        let base = match target.base {
+            Some(point) => position::pose(controller, &first_element(point)?.get::<Point>()).ok()?,
+            None => Pose::IDENTITY,
+        };
+        Some(base * position::scaled(target.trsf.pose(), super::unit_mm(controller)))
+    });
     let mut goals: Vec<Goal> = literal.map(|pose| Goal::flange(pose * to_flange)).collect();
 
     let globals = || library::instances(controller).iter().flat_map(|instance| &instance.globals);
