@@ -82,6 +82,20 @@ impl Diagnostic {
     }
 }
 
+/// Cuts the middle out of each line that quotes a monstrous name or string.
+fn shorten(text: &mut String) {
+    const END: usize = 300;
+    let shortened = |line: &str| match line.len() {
+        length if length <= 3 * END => line.to_owned(),
+        length => {
+            format!("{}…{}", &line[..line.floor_char_boundary(END)], &line[line.ceil_char_boundary(length - END)..])
+        }
+    };
+    if text.len() > 3 * END {
+        *text = text.lines().map(shortened).collect::<Vec<_>>().join("\n");
+    }
+}
+
 /// The diagnostics of one compilation. A flood is counted but not kept.
 #[derive(Default)]
 pub struct Diagnostics {
@@ -95,7 +109,9 @@ impl Diagnostics {
     const MOST_KEPT: usize = 200;
 
     /// Adds a diagnostic, unless the same one is there: a module that several tasks share is checked for each.
-    pub fn report(&mut self, diagnostic: Diagnostic) {
+    pub fn report(&mut self, mut diagnostic: Diagnostic) {
+        let texts = [&mut diagnostic.message].into_iter().chain(&mut diagnostic.label).chain(&mut diagnostic.help);
+        texts.for_each(shorten);
         if self.kept.iter().any(|kept| kept.span == diagnostic.span && kept.message == diagnostic.message) {
             return;
         }

@@ -4,6 +4,7 @@ mod baps;
 mod manual;
 mod matching;
 mod profiles;
+mod rapid_limits;
 mod rapid_reference;
 mod rapid_sockets;
 mod report;
@@ -55,6 +56,7 @@ fn main() {
     trials.extend(matching::trials());
     trials.extend(saved_files::trials());
     trials.extend(surroundings::trials());
+    trials.extend(rapid_limits::trials());
     trials.extend(rapid_reference::trials());
     trials.extend(rapid_sockets::trials());
     trials.extend(sympas::trials());

@@ -79,6 +79,7 @@ struct Checker<'a> {
     context: Context,
     /// Of expressions and of declarations that wait for each other.
     depth: usize,
+    has_too_long_chain: bool,
 }
 
 pub fn project(
@@ -164,6 +165,7 @@ impl<'a> Checker<'a> {
             unchecked: VecDeque::new(),
             context: Context::default(),
             depth: 0,
+            has_too_long_chain: false,
         }
     }
 

@@ -175,6 +175,10 @@ impl<'a> Checker<'a> {
             State::Resolved(meaning) => return meaning,
             State::Resolving => (codes::CIRCULAR, "depends on itself", "break the circle"),
             State::Unresolved if self.depth > DEEPEST_DEPENDENCE => {
+                // A long chain passes the limit again and again.
+                if std::mem::replace(&mut self.has_too_long_chain, true) && self.diagnostics.has_errors() {
+                    return Meaning::Broken;
+                }
                 (shared::LIMIT, "ends too long a chain of declarations", "declare each before those that use it")
             }
             State::Unresolved => {
