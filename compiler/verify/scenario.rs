@@ -44,7 +44,10 @@ pub fn write(cell: &Cell, story: &Story, property: Option<&Property>) -> String 
                 write!(rules, "\n[[rule]]\nat = {}\nset = {set}\n", Value::from(time.seconds()))
             }
             Happening::Loop => write!(rules, "\n# A turn of the loop begins at {:.3} s.\n", time.seconds()),
-            Happening::Answer(answer) => Ok(answers.push(Value::from(answer.as_str()))),
+            Happening::Answer(answer) => {
+                answers.push(Value::from(answer.as_str()));
+                Ok(())
+            }
             Happening::Statement { .. } | Happening::Change { .. } => Ok(()),
         };
     }

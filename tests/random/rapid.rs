@@ -89,7 +89,7 @@ VAR num errors; VAR dnum wide := 1; VAR string text := \"abcd\"; VAR intnum tick
 FUNC num pick(num first, num second)\nIF first > second RETURN first - second;\nRETURN second;\nENDFUNC\n"
     );
     text.extend(program.routines.iter().map(|each| routine("num a, num b, INOUT num c, INOUT num d{*}", "", each)));
-    let has_trap = program.main.variety / 6 % 3 == 0;
+    let has_trap = (program.main.variety / 6).is_multiple_of(3);
     if has_trap {
         text += &format!("TRAP intruder\n{}{}ERROR\nTRYNEXT;\nENDTRAP\n", locals(), program.intruder);
     }

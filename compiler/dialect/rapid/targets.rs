@@ -60,10 +60,11 @@ impl<'m> Finder<'m> {
     fn find_moves(&self, statements: &'m [Statement], moves: &mut Vec<&'m Call>) {
         for statement in statements {
             match &statement.kind {
-                StatementKind::Call(call) if self.model.routines[call.routine].owner.module.is_none() => {
-                    if call.arguments.iter().any(|argument| self.is(argument.value.ty, "speeddata")) {
-                        moves.push(call);
-                    }
+                StatementKind::Call(call)
+                    if self.model.routines[call.routine].owner.module.is_none()
+                        && call.arguments.iter().any(|argument| self.is(argument.value.ty, "speeddata")) =>
+                {
+                    moves.push(call);
                 }
                 StatementKind::If(branches, otherwise) => {
                     branches.iter().for_each(|branch| self.find_moves(&branch.body, moves));

@@ -14,6 +14,9 @@ use crate::opt::analysis::Scoped;
 use crate::opt::analysis::alias::{Escaped, Memory};
 use crate::opt::edit::Aliases;
 
+/// An edge, with what its branch decided.
+type Arrival = (Edge, Option<(Value, bool)>);
+
 pub(super) struct Numbering<'a> {
     pub program: &'a Program,
     pub function: &'a mut Function,
@@ -26,8 +29,8 @@ pub(super) struct Numbering<'a> {
     aliases: Aliases,
     computed: FxHashMap<(Type, Op), (Value, Block)>,
     truths: Scoped<Value, Option<bool>>,
-    /// The edges that lead to each block from blocks that were walked, each with what its branch decided.
-    arrivals: SecondaryMap<Block, Vec<(Edge, Option<(Value, bool)>)>>,
+    /// The edges that lead to each block from blocks that were walked.
+    arrivals: SecondaryMap<Block, Vec<Arrival>>,
 }
 
 pub fn run(program: &Program, globals: &Escaped, function: &mut Function) {

@@ -20,7 +20,8 @@ fn markup_survives_pasting_and_a_wrong_declaration() {
     let code = "  // Maß\n  putln(\"Größe: \"+s)\n  putln(1/0)";
     let application = Application::new(code).data(&global("string", "s", &["value=\"größer\u{a0}so\""]));
     let latin = |text: String| text.chars().map(|c| c as u8).collect::<Vec<u8>>();
-    let ways: [&dyn Fn(&str) -> Vec<u8>; 5] = [
+    type Saving<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let ways: [Saving<'_>; 5] = [
         &|text| text.into(),
         &|text| latin(text.replace("utf-8", "iso-8859-1")),
         &|text| latin(text.into()),

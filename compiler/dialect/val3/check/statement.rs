@@ -130,7 +130,7 @@ impl Checker<'_> {
             ast::Action::CreateTask { name, schedule, program } => {
                 self.facts.creates_tasks = true;
                 let name = self.typed(name, Type::String);
-                let schedule = match schedule {
+                let schedule = match &**schedule {
                     Schedule::Priority(priority) => self.typed(priority, Type::Num).map(Schedule::Priority),
                     Schedule::Period { seconds, overrun } => {
                         self.facts.creates_synchronous_tasks = true;

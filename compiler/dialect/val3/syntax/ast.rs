@@ -119,7 +119,7 @@ pub enum Action {
     Call(Call),
     CreateTask {
         name: Expr,
-        schedule: Schedule<Expr, Expr>,
+        schedule: Box<Schedule<Expr, Expr>>,
         program: Call,
     },
     /// `? value`, which the controller's console shows.

@@ -127,7 +127,7 @@ impl<'a> Line<'a> {
         } else {
             Schedule::Priority(second)
         };
-        Ok(Action::CreateTask { name, schedule, program: self.program_call()? })
+        Ok(Action::CreateTask { name, schedule: Box::new(schedule), program: self.program_call()? })
     }
 
     fn assignment_or_instruction(&mut self) -> Parsed<Action> {

@@ -101,7 +101,7 @@ impl Order {
         let queued = order.and_then(|order| match controller.queue_move(ARM, &order) {
             Err(error @ (MotionError::Singularity { .. } | MotionError::Configuration { .. })) => {
                 let turned = wrist_turned_for(controller, &order).ok_or(error)?;
-                controller.queue_move(ARM, &Move { shape: Shape::Joint(turned), end: End::Stop, ..order.clone() })?;
+                controller.queue_move(ARM, &Move { shape: Shape::Joint(turned), end: End::Stop, ..order })?;
                 controller.queue_move(ARM, &order)
             }
             queued => queued,
