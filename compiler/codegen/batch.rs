@@ -8,7 +8,7 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::ModuleReloc;
 
-use super::{Error, Listing, Symbols, loops, translate};
+use super::{Error, Listing, Symbols, loops, registers, translate};
 use crate::ir::FunctionId;
 use crate::pipeline::Compiled;
 
@@ -70,6 +70,7 @@ impl Batch<'_> {
             context.optimize(self.isa, &mut ControlPlane::default())?;
             context.egraph_pass(self.isa, &mut ControlPlane::default())?;
             loops::mend(context);
+            registers::ease(&mut context.func);
         }
         context.set_disasm(self.listing == Some(Listing::Assembly));
         context.compile(self.isa, &mut ControlPlane::default()).map_err(|error| error.inner)?;

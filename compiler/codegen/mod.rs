@@ -14,6 +14,7 @@ mod loops;
 mod memory;
 mod object;
 mod operation;
+mod registers;
 mod translate;
 
 use cranelift_codegen::ir::{AbiParam, Signature, types};
