@@ -70,7 +70,7 @@ impl Batch<'_> {
             context.optimize(self.isa, &mut ControlPlane::default())?;
             context.egraph_pass(self.isa, &mut ControlPlane::default())?;
             loops::mend(context);
-            registers::ease(&mut context.func);
+            registers::ease(context);
         }
         context.set_disasm(self.listing == Some(Listing::Assembly));
         context.compile(self.isa, &mut ControlPlane::default()).map_err(|error| error.inner)?;

@@ -1,15 +1,63 @@
 //! Eases the work of Cranelift's register allocator. All of it must come after the optimiser, which would undo it.
 
+use cranelift_codegen::Context;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, Opcode, Value};
-use rustc_hash::FxHashMap;
+use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, Opcode, Value, ValueDef};
+use cranelift_codegen::loop_analysis::Loop;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) fn ease(function: &mut Function) {
+use super::POINTER;
+
+/// The loops of `context` must have been found.
+pub(super) fn ease(context: &mut Context) {
+    copy_invariants(context);
+    let function = &mut context.func;
     for block in function.layout.blocks().collect::<Vec<_>>() {
         delay_loads(function, block);
         copy_arguments(function, block);
     }
-    copy_parameters(function);
+    copy_context(function);
+}
+
+/// Gives each innermost loop its own copies of what it only reads. The allocator weighs a value's uses against the length
+/// of its life, and would take the register from one that lives through the whole function.
+fn copy_invariants(Context { func: function, domtree, loop_analysis, .. }: &mut Context) {
+    let blocks: Vec<Block> = function.layout.blocks().filter(|&block| !function.layout.is_cold(block)).collect();
+    let has_call =
+        |block: Block| function.layout.block_insts(block).any(|it| function.dfg.insts[it].opcode().is_call());
+    let calling =
+        blocks.iter().filter(|&&block| has_call(block)).filter_map(|&block| loop_analysis.innermost_loop(block));
+    let unfit: FxHashSet<Loop> =
+        loop_analysis.loops().filter_map(|it| loop_analysis.loop_parent(it)).chain(calling).collect();
+    let mut copies: FxHashMap<(Loop, Value), Value> = FxHashMap::default();
+    for block in blocks {
+        let Some(found) = loop_analysis.innermost_loop(block).filter(|found| !unfit.contains(found)) else { continue };
+        let before = domtree.idom(loop_analysis.loop_header(found)).and_then(|it| function.layout.last_inst(it));
+        let Some(before) = before else { continue };
+        for instruction in function.layout.block_insts(block).collect::<Vec<_>>() {
+            for index in 0..function.dfg.inst_args(instruction).len() {
+                let value = function.dfg.inst_args(instruction)[index];
+                let is_invariant = match function.dfg.value_def(value) {
+                    ValueDef::Param(home, _) => !loop_analysis.is_in_loop(home, found),
+                    ValueDef::Result(definition, _) => {
+                        let home = function.layout.inst_block(definition);
+                        // Constants and comparisons are folded into the instructions that use them.
+                        let is_folded = matches!(
+                            function.dfg.insts[definition].opcode(),
+                            Opcode::Iconst | Opcode::Icmp | Opcode::Fcmp | Opcode::StackAddr
+                        );
+                        !is_folded && home.is_some_and(|home| !loop_analysis.is_in_loop(home, found))
+                    }
+                    ValueDef::Union(..) => false,
+                };
+                if is_invariant {
+                    let copy = || FuncCursor::new(function).at_inst(before).ins().bor(value, value);
+                    let copy = *copies.entry((found, value)).or_insert_with(copy);
+                    function.dfg.inst_args_mut(instruction)[index] = copy;
+                }
+            }
+        }
+    }
 }
 
 /// The optimiser leaves loads where they are, and computes as late as it can. So all the terms of a long sum would be
@@ -50,13 +98,13 @@ fn copy_arguments(function: &mut Function, block: Block) {
     }
 }
 
-/// A parameter arrives in a certain register, with the same effect.
-fn copy_parameters(function: &mut Function) {
+/// The context arrives in a certain register, with the same effect. A product is the one copy that the allocator does
+/// not merge with an operand that is no longer needed.
+fn copy_context(function: &mut Function) {
     let entry = function.layout.entry_block().expect("a function has a body");
+    let context = function.dfg.block_params(entry)[0];
+    let arrived = function.dfg.replace_block_param(context, POINTER);
     let mut cursor = FuncCursor::new(function).at_first_insertion_point(entry);
-    for old in cursor.func.dfg.block_params(entry).to_vec() {
-        let ty = cursor.func.dfg.value_type(old);
-        let new = cursor.func.dfg.replace_block_param(old, ty);
-        cursor.ins().with_result(old).bor(new, new);
-    }
+    let one = cursor.ins().iconst(POINTER, 1);
+    cursor.ins().with_result(context).imul(arrived, one);
 }

@@ -216,9 +216,15 @@ impl Translator<'_> {
         self.builder.ins().jump(to, &arguments);
     }
 
+    fn is_impossible(&self, edge: &Edge) -> bool {
+        let block = &self.function.blocks[edge.to];
+        block.instructions.is_empty() && block.terminator == Terminator::Unreachable
+    }
+
     fn terminator(&mut self, terminator: &Terminator) {
         match terminator {
             Terminator::Jump(edge) => self.jump(edge),
+            Terminator::Branch { then, otherwise, .. } if self.is_impossible(otherwise) => self.jump(then),
             Terminator::Branch { condition, then, otherwise } => {
                 let condition = self.value(*condition);
                 self.branch(condition, then, otherwise);

@@ -49,7 +49,9 @@ pub fn run(function: &mut Function, web: &Web, fallback: FunctionId) -> Fallback
         let mut guards = Guards { cursor, twins: &twins, otherwise };
         renamed.into_iter().for_each(|(value, arrived)| guards.arrival(value, arrived));
         if let Guarded::Operation(result, form) = guarded {
-            old.remove(0);
+            if let Op::Binary(BinaryOp::Div, dividend, divisor) = old.remove(0).op {
+                guards.no_remainder(dividend, divisor);
+            }
             guards.operation(&form, result);
         }
         let last = guards.cursor.block;
@@ -174,6 +176,13 @@ impl Guards<'_> {
             self.require_within(twin, limit);
         }
         self.cursor.define(result, Op::Exact(twin));
+    }
+
+    fn no_remainder(&mut self, dividend: Value, divisor: Value) {
+        let (dividend, divisor) = (self.twin(dividend), self.twin(divisor));
+        self.require_with(Comparison::Gt, divisor, 0);
+        let remainder = self.cursor.binary(BinaryOp::Rem, dividend, divisor);
+        self.require_with(Comparison::Eq, remainder, 0);
     }
 
     /// The product must neither wrap nor be the negative zero that zero times a negative number is.

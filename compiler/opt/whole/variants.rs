@@ -5,8 +5,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{web, whole_constant};
-use crate::ir::{BinaryOp, Block, Callee, Definitions, Function, FunctionId, Op, Program, Type, Value};
+use super::{exact_limit, web, whole_constant};
+use crate::ir::{
+    BinaryOp, Block, BlockData, Callee, Comparison, Definitions, Function, FunctionId, Op, Program, Terminator, Type,
+    Value,
+};
 use crate::opt::edit::Cursor;
 
 /// In instructions. The function is compiled twice.
@@ -44,13 +47,22 @@ impl Variants {
         }
         let mut function = function.clone();
         function.name += " (whole)";
+        let impossible =
+            function.blocks.push(BlockData { terminator: Terminator::Unreachable, cold: true, ..BlockData::default() });
         let (mut cursor, old) = Cursor::rewrite(&mut function, Function::ENTRY);
         for index in integers {
             let integer = cursor.function.add_value(Type::I64);
             let float = std::mem::replace(&mut cursor.function.blocks[Function::ENTRY].parameters[index], integer);
+            // Every caller passes the twin of a float. Range analysis learns that from tests which cost no code.
+            let limit = exact_limit(cursor.function.type_of(float));
+            for (comparison, bound) in [(Comparison::Le, limit), (Comparison::Ge, -limit)] {
+                let holds = cursor.compare_with(comparison, integer, bound);
+                cursor.require(holds, impossible.into());
+            }
             cursor.define(float, Op::Convert(integer));
         }
-        function.blocks[Function::ENTRY].instructions.extend(old);
+        let last = cursor.block;
+        function.blocks[last].instructions.extend(old);
         Some(program.functions.push(function))
     }
 
@@ -86,16 +98,26 @@ impl Variants {
     }
 }
 
-/// The indexes of the float parameters that a function passes on to itself with a whole constant added.
+/// The indexes of the float parameters that a function passes on to itself with whole constants added.
 fn counters(function: &Function, id: FunctionId) -> Vec<usize> {
     let definitions = Definitions::new(function);
-    let steps = |index: usize, op: &Op| match op {
-        Op::Call(Callee::Function(callee), arguments) if *callee == id => matches!(
-            definitions.get(arguments[index]),
-            Some(&Op::Binary(BinaryOp::Add, same, step))
-                if same == function.parameters()[index] && whole_constant(function, step).is_some()
-        ),
-        _ => false,
+    let before_step = |value: &Value| match definitions.get(*value) {
+        Some(&Op::Binary(BinaryOp::Add, before, step)) => whole_constant(function, step).map(|_| before),
+        _ => None,
     };
-    (0..function.parameters().len()).filter(|&index| function.instructions().any(|it| steps(index, &it.op))).collect()
+    let passed = |index: usize| {
+        function.instructions().filter_map(move |instruction| match &instruction.op {
+            Op::Call(Callee::Function(callee), arguments) if *callee == id => Some(arguments[index]),
+            _ => None,
+        })
+    };
+    let is_counter = |&index: &usize| {
+        let parameter = function.parameters()[index];
+        let steps = |value| std::iter::successors(before_step(&value), before_step).any(|value| value == parameter);
+        // A result comes as a float, and converting it each time costs more than the integer saves.
+        let is_result =
+            |value| function.instructions().any(|it| it.result == Some(value) && matches!(it.op, Op::Call(..)));
+        passed(index).any(steps) && !passed(index).any(is_result)
+    };
+    (0..function.parameters().len()).filter(is_counter).collect()
 }

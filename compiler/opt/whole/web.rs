@@ -15,6 +15,10 @@ use crate::opt::analysis::loops::{self, Loop};
 /// returned or passed has none.
 pub type Web = BTreeMap<Value, Option<Op>>;
 
+/// Each is compared with every division.
+const MOST_REMAINDERS: usize = 32;
+const NEAR_STEPS: usize = 3;
+
 type Links = SecondaryMap<Value, SmallVec<[Value; 2]>>;
 
 struct Survey<'a> {
@@ -40,7 +44,7 @@ pub fn find(program: &Program, function: &Function, busy: &[Block], is_recursive
     loops.iter().for_each(|found| survey.add_counters(found, &mut seeds));
     // A rounded quotient is as likely to sort a measurement into a class, so its operands must be known to be whole.
     let is_doubtful = survey.doubtful(&survey.closure(seeds.clone()));
-    for instruction in repeated {
+    for instruction in &repeated {
         if let (&Op::Unary(UnaryOp::Floor | UnaryOp::Trunc, quotient), Some(result)) =
             (&instruction.op, instruction.result)
             && let Some(division @ &Op::Binary(BinaryOp::Div, left, right)) = survey.definitions.get(quotient)
@@ -48,6 +52,16 @@ pub fn find(program: &Program, function: &Function, busy: &[Block], is_recursive
         {
             survey.set_form(result, division.clone());
             seeds.push(result);
+        }
+    }
+    // Comparing integers saves making floats of them.
+    let web = survey.closure(seeds.clone());
+    for instruction in repeated {
+        if let Op::Compare(_, left, right) = instruction.op
+            && survey.is_float(left)
+            && [left, right].iter().all(|&side| survey.is_near(&web, side, NEAR_STEPS))
+        {
+            seeds.extend([left, right]);
         }
     }
     survey.closure(seeds)
@@ -81,6 +95,14 @@ impl<'a> Survey<'a> {
                 .filter(|pair| function.type_of(*pair.0).is_float())
                 .for_each(|(&to, &from)| survey.sources[to].push(from));
         }
+        let remainder =
+            |instruction: &Instruction| match survey.forms[instruction.result?].as_ref().unwrap_or(&instruction.op) {
+                &Op::Binary(BinaryOp::Rem, left, right) => Some((left, right)),
+                _ => None,
+            };
+        let remainders: Vec<(Value, Value)> =
+            function.instructions().filter_map(remainder).take(MOST_REMAINDERS).collect();
+        fractions.retain(|&value| !survey.divides_out(value, &remainders));
         survey.is_fraction = survey.spread(fractions);
         survey
     }
@@ -148,6 +170,40 @@ impl<'a> Survey<'a> {
         }
     }
 
+    fn is_element(&self, value: Value) -> bool {
+        matches!(self.definitions.get(value), Some(&Op::Load { address, .. }) if self.definitions.get(address).is_some())
+    }
+
+    /// Whether a few sums and differences lead from `web` to this value.
+    fn is_near(&self, web: &Web, value: Value, steps: usize) -> bool {
+        match self.forms[value] {
+            _ if web.contains_key(&value) || whole_constant(self.function, value).is_some() => true,
+            Some(Op::Binary(BinaryOp::Add | BinaryOp::Sub, ..) | Op::Unary(UnaryOp::Abs, _)) if steps > 0 => {
+                self.sources[value].iter().all(|&source| self.is_near(web, source, steps - 1))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether it is the `n / d` of a loop such as `IF n MOD d = 0 THEN n := n / d`.
+    fn divides_out(&mut self, quotient: Value, remainders: &[(Value, Value)]) -> bool {
+        let Some(division @ &Op::Binary(BinaryOp::Div, left, right)) = self.definitions.get(quotient) else {
+            return false;
+        };
+        let function = self.function;
+        let is_same = |operand: Value, float: Value| {
+            operand == float
+                || self.definitions.get(operand) == Some(&Op::Convert(float))
+                || whole_constant(function, float).is_some_and(|number| function.integer_of(operand) == Some(number))
+        };
+        let divides_out =
+            remainders.iter().any(|&(a, b)| is_same(a, left) && is_same(b, right)) && self.spread(vec![quotient])[left];
+        if divides_out {
+            self.set_form(quotient, division.clone());
+        }
+        divides_out
+    }
+
     /// What moves in small steps and decides whether the loop goes on, and what it is compared with.
     fn add_counters(&self, found: &Loop, seeds: &mut Vec<Value>) {
         let function = self.function;
@@ -167,7 +223,8 @@ impl<'a> Survey<'a> {
                     if let Op::Compare(_, left, right) = instruction.op
                         && [left, right].iter().any(|&side| side == counter || side == next)
                     {
-                        seeds.extend([left, right]);
+                        // An element would need a guard in each turn, and that is slower than making a float of the counter.
+                        seeds.extend([left, right].into_iter().filter(|&side| !self.is_element(side)));
                     }
                 }
             }
