@@ -6,9 +6,10 @@ use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
-use cranelift_module::ModuleReloc;
+use cranelift_module::{ModuleReloc, ModuleRelocTarget};
+use target_lexicon::Architecture;
 
-use super::{Error, Listing, Symbols, loops, registers, translate};
+use super::{Error, Listing, Symbols, loops, placement, registers, translate};
 use crate::ir::FunctionId;
 use crate::pipeline::Compiled;
 
@@ -75,10 +76,19 @@ impl Batch<'_> {
         context.set_disasm(self.listing == Some(Listing::Assembly));
         context.compile(self.isa, &mut ControlPlane::default()).map_err(|error| error.inner)?;
         let code = context.compiled_code().expect("it has just been compiled");
-        let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, self.symbols.function(id));
+        let is_placed = function.is_hot && self.isa.triple().architecture == Architecture::X86_64;
+        let padding = if is_placed { placement::padding(code) } else { Vec::new() };
+        let relocate = |relocation| {
+            let mut relocation = ModuleReloc::from_mach_reloc(relocation, &context.func, self.symbols.function(id));
+            relocation.offset += padding.len() as u32;
+            if let ModuleRelocTarget::FunctionOffset(_, offset) = &mut relocation.name {
+                *offset += padding.len() as u32;
+            }
+            relocation
+        };
         Ok(Code {
             function: id,
-            bytes: code.code_buffer().to_vec(),
+            bytes: [&padding, code.code_buffer()].concat(),
             relocations: code.buffer.relocs().iter().map(relocate).collect(),
             listing: self
                 .listing

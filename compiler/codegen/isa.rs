@@ -71,6 +71,8 @@ fn finish(builder: isa::Builder, position_independent: bool, probe_stack: bool) 
     flags.set("opt_level", "none")?;
     flags.set("is_pic", switch(position_independent))?;
     flags.set("enable_verifier", switch(cfg!(debug_assertions)))?;
+    // `placement` finds the loops in it.
+    flags.set("machine_code_cfg_info", "true")?;
     // Errors are returned, never unwound.
     flags.set("unwind_info", "false")?;
     // Windows commits a stack page by page, in order.

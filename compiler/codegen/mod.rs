@@ -14,6 +14,7 @@ mod loops;
 mod memory;
 mod object;
 mod operation;
+mod placement;
 mod registers;
 mod translate;
 

@@ -101,6 +101,7 @@ fn tune(unit: &mut Unit<'_>, calls: &CallGraph, variants: &Variants, id: Functio
     unit.simplify();
     unit.pass("rotating loops", |_, function| looping::rotate::run(function));
     unit.simplify();
+    unit.pass("clearing arrays", |_, function| looping::clear::run(function));
     unit.pass("deferring charges", budget::defer_charges);
 }
 

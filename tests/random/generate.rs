@@ -118,8 +118,11 @@ impl<'a> Generator<'a> {
         if self.counters == COUNTERS {
             return self.assignment();
         }
-        if self.below(3) > 0 {
-            return self.counted_loop(|this| this.statements(depth - 1));
+        match self.below(12) {
+            0 => return self.counted_loop(Self::clearing),
+            1 if self.syntax.has_one_number_type => return self.counted_loop(Self::dividing_out),
+            2..=8 => return self.counted_loop(|this| this.statements(depth - 1)),
+            _ => {}
         }
         let counter = self.pick(&["l0", "l1", "g0", "g1"]);
         let (first, relation, step) = match self.below(4) {
@@ -141,6 +144,21 @@ impl<'a> Generator<'a> {
         body += &fill(self.syntax.assignment, &[counter, &format!("{counter} + {step}")]);
         fill(self.syntax.assignment, &[counter, &first])
             + &fill(self.syntax.while_loop, &[&format!("({counter} {relation} {last})"), &body])
+    }
+
+    fn clearing(&mut self) -> String {
+        let index = if self.below(3) == 0 { self.index(LENGTH) } else { format!("i{}", self.counters - 1) };
+        fill(self.syntax.assignment, &[&(self.syntax.element)("wholes", &index), "0"])
+    }
+
+    /// Now and then the division is on the wrong side of the test, and leaves a fraction.
+    fn dividing_out(&mut self) -> String {
+        let (number, divisor) = (self.pick(&["l0", "g0"]), self.pick(&["2", "3", "i0"]));
+        let relation = if self.below(4) == 0 { ">" } else { "<=" };
+        let divides = format!("({} {relation} 0)", fill(self.syntax.remainder, &[number, divisor]));
+        let [then, otherwise] = [format!("{number} / {divisor}"), format!("{number} + 1")]
+            .map(|value| fill(self.syntax.assignment, &[number, &value]));
+        fill(self.syntax.choice, &[&divides, &then, &otherwise])
     }
 
     /// Its counter stays within the arrays, unless a careless choice was made.

@@ -1,5 +1,6 @@
 //! The passes that reshape loops.
 
+pub mod clear;
 pub mod fast;
 pub mod handlers;
 pub mod limits;
