@@ -16,6 +16,8 @@ pub const NATIVES: &[Native] = crate::natives![
     try_int,
     sine,
     cosine,
+    sine_num,
+    cosine_num,
     tangent,
     arc_sine,
     arc_cosine,
@@ -83,18 +85,52 @@ fn try_int(single: Option<Ref<f32>>, double: Option<Ref<f64>>) -> Result<(), Fau
     }
 }
 
-/// The sine, so many quarter turns on. Whole quarters are taken off in degrees, where that is exact.
+/// The whole quarter turns of an angle, and the rest in radians. They are taken off in degrees, where that is exact.
 #[inline]
-fn sine_after(degrees: f64, quarters: i64) -> f64 {
+fn in_quarters(degrees: f64) -> (i64, f64) {
     let degrees = if degrees.abs() < 1e9 { degrees } else { libm::fmod(degrees, 360.0) };
     let whole = nearest(degrees * (1.0 / 90.0));
-    let rest = (degrees - 90.0 * whole).to_radians();
-    match (whole as i64 + quarters) & 3 {
+    (whole as i64, (degrees - 90.0 * whole).to_radians())
+}
+
+/// The sine, so many quarter turns on.
+#[inline]
+fn sine_after(degrees: f64, quarters: i64) -> f64 {
+    let (whole, rest) = in_quarters(degrees);
+    match (whole + quarters) & 3 {
         0 => libm::sin(rest),
         1 => libm::cos(rest),
         2 => 0.0 - libm::sin(rest),
         _ => -libm::cos(rest),
     }
+}
+
+/// The same in half the time, from a Taylor series that is good for twelve digits and so for a `num`.
+#[inline]
+fn short_sine_after(degrees: f32, quarters: i64) -> f32 {
+    const FACTORIALS: [[f64; 7]; 2] = [
+        [1.0, -6.0, 120.0, -5040.0, 362_880.0, -39_916_800.0, 6_227_020_800.0],
+        [1.0, -2.0, 24.0, -720.0, 40_320.0, -3_628_800.0, 479_001_600.0],
+    ];
+    const fn inverses([a, b, c, d, e, f, g]: [f64; 7]) -> [f64; 7] {
+        [1.0 / a, 1.0 / b, 1.0 / c, 1.0 / d, 1.0 / e, 1.0 / f, 1.0 / g]
+    }
+    static SERIES: [[f64; 7]; 2] = [inverses(FACTORIALS[0]), inverses(FACTORIALS[1])];
+
+    let (whole, rest) = in_quarters(degrees.into());
+    let quarter = (whole + quarters) as usize & 3;
+    let ([a, b, c, d, e, f, g], square) = (SERIES[quarter & 1], rest * rest);
+    let fourth = square * square;
+    let sum = (a + b * square) + fourth * ((c + d * square) + fourth * ((e + f * square) + fourth * g));
+    (sum * [rest, 1.0, 0.0 - rest, -1.0][quarter]) as f32
+}
+
+fn sine_num(degrees: f32) -> f32 {
+    short_sine_after(degrees, 0)
+}
+
+fn cosine_num(degrees: f32) -> f32 {
+    short_sine_after(degrees, 1)
 }
 
 pub(super) fn sine(degrees: f64) -> f64 {
@@ -180,4 +216,23 @@ fn trunc_num(value: f64, decimals: Option<Ref<f32>>) -> Result<f64, Fault> {
 
 fn trunc_dnum(value: f64, decimals: Option<Ref<f32>>) -> Result<f64, Fault> {
     trunc(value, decimals, |value| value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_short_sine_is_the_long_one_rounded() {
+        for degrees in (-100_000..100_000).map(|step| step as f32 * 0.015).chain([1e30, 90.0, 180.0, -270.0]) {
+            for (short, long) in
+                [(sine_num(degrees), sine(degrees.into())), (cosine_num(degrees), cosine(degrees.into()))]
+            {
+                assert!(
+                    short.to_bits().abs_diff((long as f32).to_bits()) <= u32::from(degrees.fract() != 0.0),
+                    "{degrees}"
+                );
+            }
+        }
+    }
 }
