@@ -66,6 +66,7 @@ impl Lowering<'_, '_> {
     fn write_items(&mut self, items: &[Item], ends_line: bool) {
         for item in items {
             match item {
+                Item::Text(text) if text.is_empty() => {}
                 Item::Text(text) => {
                     let arguments = [self.builder.constant_data(text.as_bytes()), self.builder.i32(text.len() as i32)];
                     self.builder.native("write_text", &arguments);
