@@ -247,7 +247,8 @@ impl Tracer<'_> {
     ) -> Result<Joints, MotionError> {
         curve.spans.clear();
         let arm_axes = self.robot.arm_axes();
-        let widest = 1.0 / (path.sweep_deg() / ARC_SPAN_DEG).ceil().max(1.0);
+        // `f64::ceil` would be computed ahead on the absent arc of a line, which is harmless but alarms valgrind.
+        let widest = 1.0 / libm::ceil(path.sweep_deg() / ARC_SPAN_DEG).max(1.0);
         let (mut from, mut width) = (0.0, widest);
         let mut first = self.first_sample(*path.start());
         let mut beyond: Option<MotionError> = None;

@@ -45,4 +45,10 @@ MODULE Absurd
     Begin;
     MoveL At(0, 100), v100, fine, tool0;
   ENDPROC
+
+  PROC NoNumber()
+    anvil.mass := 1E30;
+    anvil.mass := anvil.mass * anvil.mass - anvil.mass * anvil.mass;
+    Heavy;
+  ENDPROC
 ENDMODULE

@@ -68,7 +68,9 @@ impl Manner {
     }
 
     fn order(&self, unit: &Unit, shape: Shape) -> Result<Move, Fault> {
-        let carried = || unit.tool.value.tload.mass.max(0.0) + unit.load.value.mass.max(0.0);
+        // Unlike `max`, this keeps what is not a number, which the motion engine then refuses.
+        let mass = |load: LoadData| load.mass.clamp(0.0, f32::INFINITY);
+        let carried = || mass(unit.tool.value.tload) + mass(unit.load.value);
         let total = self.total_load.map(|load| load.get()).filter(|load| *load != LoadData::NONE);
         Ok(Move {
             shape,
@@ -77,7 +79,7 @@ impl Manner {
             acceleration: unit.settings.acceleration(self.end() == End::Stop),
             end: self.end(),
             dwell: self.stop_point.map_or(0.0, |point| point.get().dwell()),
-            payload_kg: total.map_or_else(carried, |load| load.mass.max(0.0)).into(),
+            payload_kg: total.map_or_else(carried, mass).into(),
         })
     }
 
