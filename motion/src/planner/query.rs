@@ -41,10 +41,6 @@ impl Planner {
         &self.end.joints
     }
 
-    pub fn end_flange(&self) -> &Pose {
-        &self.end.flange
-    }
-
     /// The path length and the reorientation, in degrees, of the last queued move.
     pub fn last_move_size(&self) -> (f64, f64) {
         (self.curve.length_mm, self.curve.turn_deg)
