@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{MoveId, Planner, Progress, QUEUE_MOVES};
 use crate::timing::Step;
-use crate::{Joints, Pose, Robot, Seconds};
+use crate::{Joints, Robot, Seconds};
 
 /// The smoothing filter is a mean of this many set points.
 const FILTER_TAPS: usize = 16;

@@ -2,6 +2,7 @@
 
 use super::{Parameter, Signature, Type};
 use crate::controller::{Controller, Fault};
+use crate::data::DataTypes;
 use crate::memory::Context;
 
 /// A value as it crosses the C calling convention.
@@ -150,8 +151,8 @@ fn item<F: Copy>() -> F {
 }
 
 macro_rules! native_function {
-    ($pure:literal, $function:path, $call:expr, $($value:ident: $argument:ident),*) => {
-        impl<F, R: Output, $($argument: Argument),*> NativeFunction<(Purity<$pure>, R, $($argument,)*)> for F
+    ($access:ty, $pure:literal, $function:path, $call:expr, $($value:ident: $argument:ident),*) => {
+        impl<F, R: Output, $($argument: Argument),*> NativeFunction<($access, R, $($argument,)*)> for F
         where
             F: Copy + $function,
         {
@@ -176,17 +177,31 @@ macro_rules! native_function {
     };
 }
 
-pub struct Purity<const PURE: bool>;
+/// What a native's first parameter lets it see. These keep the three implementations apart.
+pub struct Nothing;
+pub struct TypesOnly;
+pub struct Everything;
 
 macro_rules! arities {
     (@one $($value:ident: $argument:ident),*) => {
         native_function!(
+            Nothing,
             true,
             Fn($($argument),*) -> R,
             |function: F, _, $($value),*| function($($value),*),
             $($value: $argument),*
         );
         native_function!(
+            TypesOnly,
+            false,
+            Fn(&DataTypes, $($argument),*) -> R,
+            |function: F, context: Context, $($value),*| {
+                context.with_controller(|controller| function(&controller.image.types, $($value),*))
+            },
+            $($value: $argument),*
+        );
+        native_function!(
+            Everything,
             false,
             Fn(&mut Controller, $($argument),*) -> R,
             |function: F, context: Context, $($value),*| {

@@ -7,6 +7,7 @@
 //! - It returns nothing or one scalar, in a `Result<_, Fault>` if it can fail. Other results go through a [`Ref`].
 //! - With `&mut Controller` as its first parameter it sees the clock and may touch anything. Without, it is *pure*:
 //!   it touches only what its pointers lead to, keeps none of them, and the optimiser may move or drop the call.
+//!   With `&DataTypes` there it may follow pointers to data of any type, and saves the cost of looking at the clock.
 //! - It never blocks. It registers what it waits for with the controller and tells its caller to suspend.
 
 mod call;

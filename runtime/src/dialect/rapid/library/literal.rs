@@ -6,10 +6,10 @@ use smallvec::SmallVec;
 
 use super::bad_argument;
 use super::number::{self, DNUM, Line, NUM};
-use crate::controller::{Controller, Fault};
+use crate::controller::Fault;
 use crate::data::{DataTypeId, DataTypes, Shape};
 use crate::dialect::rapid::error;
-use crate::dialect::rapid::types::{Any, LONGEST_STRING, Str, string};
+use crate::dialect::rapid::types::{Any, LONGEST_STRING, Str};
 use crate::native::{Address, Native, Ref};
 
 pub const NATIVES: &[Native] = crate::natives![val_to_str, str_to_val];
@@ -123,8 +123,8 @@ fn push_quoted(line: &mut Line, text: &Str) {
     line.push(b'"');
 }
 
-fn val_to_str(controller: &mut Controller, data: Ref<Any>, result: Ref<Str>) -> Result<(), Fault> {
-    let (types, mut line) = (&controller.image.types, Line::new());
+fn val_to_str(types: &DataTypes, data: Ref<Any>, result: Ref<Str>) -> Result<(), Fault> {
+    let mut line = Line::new();
     let walked = walk(types, data.get(), &mut |piece| {
         match piece {
             Piece::Mark(mark) => line.push(mark),
@@ -143,7 +143,7 @@ fn val_to_str(controller: &mut Controller, data: Ref<Any>, result: Ref<Str>) -> 
     if walked.is_break() {
         return Err(has_no_value(types, data.get()));
     }
-    result.set(string(&line)?);
+    result.set_bytes(&line);
     Ok(())
 }
 
@@ -211,12 +211,11 @@ fn take_piece(rest: &mut &[u8], piece: Piece, changes: &mut Changes) -> Option<(
     Some(())
 }
 
-fn str_to_val(controller: &mut Controller, text: Ref<Str>, data: Ref<Any>) -> bool {
+fn str_to_val(types: &DataTypes, text: Ref<Str>, data: Ref<Any>) -> bool {
     let (text, mut changes) = (text.get(), Changes::default());
     let mut rest = text.as_bytes();
-    let walked = walk(&controller.image.types, data.get(), &mut |piece| {
-        take_piece(&mut rest, piece, &mut changes).map_or(Break(()), Continue)
-    });
+    let walked =
+        walk(types, data.get(), &mut |piece| take_piece(&mut rest, piece, &mut changes).map_or(Break(()), Continue));
     let is_valid = walked.is_continue() && rest.trim_ascii().is_empty();
     if is_valid {
         changes.apply();

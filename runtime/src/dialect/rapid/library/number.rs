@@ -126,6 +126,8 @@ pub fn parse(text: &[u8], precision: Precision) -> Option<f64> {
         [b'0', b'o' | b'O', rest @ ..] => in_base(rest, 8)?,
         [b'0', b'b' | b'B', rest @ ..] => in_base(rest, 2)?,
         [b'0', b'd' | b'D', rest @ ..] => in_base(rest, 10)?,
+        // The commonest case, and exact in either precision.
+        _ if digits.len() <= 7 && digits.iter().all(u8::is_ascii_digit) => in_base(digits, 10)?,
         [b'0'..=b'9' | b'.', ..] if precision == NUM => str::from_utf8(digits).ok()?.parse::<f32>().ok()?.into(),
         [b'0'..=b'9' | b'.', ..] => str::from_utf8(digits).ok()?.parse().ok()?,
         _ => return None,

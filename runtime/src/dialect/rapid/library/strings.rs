@@ -5,7 +5,7 @@ use super::number::{self, Line, parse_whole};
 use super::{Relation, bad_argument, quoted, within};
 use crate::controller::Fault;
 use crate::dialect::rapid::error;
-use crate::dialect::rapid::types::{LONGEST_STRING, Str, string};
+use crate::dialect::rapid::types::{LONGEST_STRING, Str, string, too_long};
 use crate::native::{Native, Ref};
 
 pub const NATIVES: &[Native] = crate::natives![
@@ -115,7 +115,10 @@ fn num_to_str(value: f64, decimals: f32, exponent: bool, compact: bool, result: 
             number::drop_final_zeros(&mut line, 0);
         }
     }
-    result.set(string(&line)?);
+    if line.len() > LONGEST_STRING {
+        return Err(too_long(line.len()));
+    }
+    result.set_bytes(&line);
     Ok(())
 }
 
