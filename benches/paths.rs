@@ -123,10 +123,13 @@ pub fn long(bench: &Bench) -> Outcome {
 /// How the time and the memory of `cycle` grow with the length of the path.
 pub fn scaling(bench: &Bench) -> Outcome {
     for (name, language, robot) in DIALECTS.into_iter().filter(|(name, ..)| bench.wants(name)) {
+        let lengths = [LONG / 10, LONG, LONG * 10];
+        let [short, long, longest] = lengths.map(|moves| write(bench, language, moves));
+        let sources = [short?, long?, longest?];
+        let commands =
+            sources.each_ref().map(|(path, _)| bench.taktc(&[&"cycle", &"--json", &"--robot", &robot, path]));
         let mut before = None;
-        for moves in [LONG / 10, LONG, LONG * 10] {
-            let (path, bytes) = write(bench, language, moves)?;
-            let [cycle] = bench.race([bench.taktc(&[&"cycle", &"--json", &"--robot", &robot, &path])])?;
+        for ((moves, (_, bytes)), cycle) in lengths.into_iter().zip(sources).zip(bench.race(commands)?) {
             let growth = before.replace(cycle.seconds).map(|before| against(cycle.seconds / before, 12.0));
             let cells = [
                 ("cycle", milliseconds(cycle.seconds)),
